@@ -1,0 +1,23 @@
+"""Limiting eigenvalue distributions of sample covariances whose rows mix several populations."""
+
+from . import covariances
+from .checks import ConvergenceWarning
+from .landscape import landscape
+from .mixandmix import MixAndMix
+from .mixture import Mixture
+from .simulate import simulate
+from .solve import solve
+from .spectrum import Spectrum
+from .trace import trace
+
+__all__ = [
+    "ConvergenceWarning",
+    "MixAndMix",
+    "Mixture",
+    "Spectrum",
+    "covariances",
+    "landscape",
+    "simulate",
+    "solve",
+    "trace",
+]

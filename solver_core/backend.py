@@ -1,0 +1,69 @@
+"""Where the large arrays live, and how work on them is cut into chunks."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .checks import Array, choice
+from .threads import spread
+
+DeviceArray = Any
+
+# Small enough for the cache, large enough to hide NumPy's overhead.
+CPU_CHUNK_BYTES = 4 << 20
+
+
+@dataclass(frozen=True)
+class Backend:
+    """An array API namespace with one of its devices."""
+
+    name: str = "cpu"
+    xp: Any = np
+    device: Any = None
+
+    def put(self, array: Array) -> DeviceArray:
+        return self.xp.asarray(array, device=self.device)
+
+    def get(self, array: DeviceArray) -> Array:
+        return np.asarray(array)
+
+    def chunk_bytes(self) -> int:
+        return CPU_CHUNK_BYTES
+
+    def run(
+        self,
+        kernel: Callable[..., Sequence[DeviceArray]],
+        arguments: Sequence[Array],
+        item_bytes: int,
+        heavy: bool = False,
+        tick: Callable[[], object] | None = None,
+    ) -> list[Array]:
+        """Apply `kernel` to the rows of `arguments` in chunks, and gather its results.
+
+        `heavy` chunks are shared among the CPU's cores. `tick` is called between chunks.
+        """
+
+        def compute(rows: slice) -> list[Array]:
+            with np.errstate(all="ignore"):
+                results = kernel(*(self.put(argument[rows]) for argument in arguments))
+            return [self.get(result) for result in results]
+
+        count = len(arguments[0])
+        size = max(1, self.chunk_bytes() // item_bytes)
+        if count <= size:
+            return compute(slice(None))
+        chunks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
+        pieces = spread(compute, chunks, heavy and self.name == "cpu", tick)
+        return [np.concatenate(column) for column in zip(*pieces, strict=True)]
+
+
+CPU = Backend()
+
+
+def backend_for(device: str) -> Backend:
+    """The backend that the `device` argument asks for."""
+    if choice("device", device, ("auto", "cpu", "gpu")) == "gpu":
+        raise ValueError("device is 'gpu', but no GPU backend is installed; use 'auto' or 'cpu'")
+    return CPU

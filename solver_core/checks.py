@@ -1,0 +1,97 @@
+"""Limits, and the argument checks that name what is wrong."""
+
+import math
+import numbers
+from collections.abc import Callable, Collection
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+Progress = Callable[[float], object]
+
+EPS = float(np.finfo(float).eps)
+GAMMA_RANGE = (1e-6, 1e6)
+MAX_POPULATIONS = 256
+MAX_DENSE_SIZE = 2000
+MAX_DIAGONAL_SIZE = 100_000
+
+
+class ConvergenceWarning(RuntimeWarning):
+    """A result missed its accuracy. The message says what to change."""
+
+
+def number(name: str, value: object, low: float = -math.inf, high: float = math.inf) -> float:
+    """Return `value` as a finite float in [low, high]."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise ValueError(f"{name} is {value!r}; give a real number")
+    if not (math.isfinite(value) and low <= float(value) <= high):
+        raise ValueError(f"{name} is {value}; give a finite number{_span(low, high)}")
+    return float(value)
+
+
+def whole_number(name: str, value: object, low: int, high: float = math.inf) -> int:
+    """Return `value` as an int in [low, high]."""
+    whole = isinstance(value, int | np.integer) and not isinstance(value, bool)
+    if not (whole and low <= value <= high):  # type: ignore[operator]
+        raise ValueError(f"{name} is {value!r}; give a whole number{_span(low, high)}")
+    return int(value)  # type: ignore[call-overload, no-any-return]
+
+
+def choice(name: str, value: object, options: Collection[str]) -> str:
+    """Return `value` if it is one of `options`."""
+    if not isinstance(value, str) or value not in options:
+        raise ValueError(f"{name} is {value!r}; choose from {', '.join(map(repr, options))}")
+    return value
+
+
+def numeric_array(name: str, value: object) -> Array:
+    """Return `value` as an array of finite real or complex numbers."""
+    try:
+        array = np.asarray(value)
+        if array.dtype.kind == "O":
+            array = array.astype(float)
+    except (TypeError, ValueError):
+        raise ValueError(f"{name} is not an array of numbers with rows of one length") from None
+    if array.dtype.kind not in "biufc":
+        shown = array.flat[0].item() if array.size else ""
+        raise ValueError(f"{name} holds text such as {shown!r}; give numbers")
+    if not np.isfinite(array).all():
+        where = np.argwhere(~np.isfinite(np.atleast_1d(array)))[0]
+        bad = np.atleast_1d(array)[tuple(where)]
+        shown = "NaN" if np.isnan(bad) else str(bad)
+        raise ValueError(f"{name} has {shown} at {where.tolist()}; give finite numbers")
+    return array
+
+
+def proportions(name: str, value: object, count: int, owner: str) -> Array:
+    """Return `count` non-negative numbers scaled to sum to 1."""
+    array = numeric_array(name, value)
+    if array.shape != (count,):
+        raise ValueError(f"{name} has shape {array.shape}; give one for each {owner} ({count})")
+    if array.dtype.kind == "c":
+        raise ValueError(f"{name} are complex; give real numbers")
+    array = array.astype(float)
+    if array.min() < 0:
+        raise ValueError(f"{name} include the negative value {array.min():g}; give 0 or more")
+    if not array.any():
+        raise ValueError(f"{name} are all zero; make at least one positive")
+    if abs(array.sum() - 1) > 4 * EPS:  # so that normalising twice changes nothing
+        array /= array.max()
+        array /= array.sum()
+    return frozen(array)
+
+
+def frozen(array: Array) -> Array:
+    """Make `array` read-only and return it."""
+    array.flags.writeable = False
+    return array
+
+
+def _span(low: float, high: float) -> str:
+    if math.isfinite(high):
+        return f" from {low:g} to {high:g}"
+    return f" of at least {low:g}" if math.isfinite(low) else ""

@@ -1,0 +1,89 @@
+"""Named families of population covariances. Diagonal ones are returned as 1-D arrays."""
+
+from functools import lru_cache
+
+import numpy as np
+import scipy.linalg
+from numpy.typing import ArrayLike
+
+from .checks import (
+    MAX_DENSE_SIZE,
+    MAX_DIAGONAL_SIZE,
+    MAX_POPULATIONS,
+    Array,
+    number,
+    numeric_array,
+    whole_number,
+)
+
+__all__ = ["comb", "corr", "diag", "geometric", "power_law", "rotate", "toeplitz"]
+
+
+def comb(size: int, low: float = 0.1, high: float = 10.0) -> Array:
+    """Evenly spaced eigenvalues from `low` to `high`."""
+    return np.linspace(number("low", low, 0), number("high", high, 0), _diagonal_size(size))
+
+
+def geometric(size: int, ratio: float = 0.9) -> Array:
+    """The eigenvalues 1, ratio, ratio², ..."""
+    return number("ratio", ratio, 0, 1) ** np.arange(_diagonal_size(size))
+
+
+def power_law(size: int, exponent: float = 1.0) -> Array:
+    """The eigenvalues m^(−exponent) for m = 1, ..., size."""
+    return np.arange(1.0, _diagonal_size(size) + 1) ** -number("exponent", exponent, 0)
+
+
+def toeplitz(size: int, rho: float = 0.5) -> Array:
+    """The AR(1) covariance ρ^|m−n|."""
+    return number("rho", rho, -1, 1) ** _lags(size)
+
+
+def diag(size: int, shift: int = 1, period: int = 6) -> Array:
+    """The paper's DIAG population k = `shift` of K = `period`: ((m + k) mod K) + 1."""
+    m = np.arange(1, _diagonal_size(size) + 1)
+    period = whole_number("period", period, 1, MAX_POPULATIONS)
+    return (m + whole_number("shift", shift, 0)) % period + 1.0
+
+
+def corr(
+    size: int, shift: int = 1, period: int = 6, rho: float = 0.2, exponent: float = 0.25
+) -> Array:
+    """The paper's CORR population: DIAG's variances with the correlations ρ^(|m−n|^l)."""
+    lags = _lags(size)
+    powers = np.where(lags > 0, lags ** number("exponent", exponent, 0, 2), 0)
+    deviations = np.sqrt(diag(size, shift, period))
+    return np.asarray(number("rho", rho, 0, 1) ** powers * np.outer(deviations, deviations))
+
+
+def rotate(covariance: ArrayLike, amount: float = 1.0, seed: int = 0) -> Array:
+    """Turn a diagonal or a matrix by Q^amount, where Q is the seed's uniformly random rotation.
+
+    The eigenvalues stay. An amount of 0 changes nothing, and 1 is the whole of Q.
+    """
+    array = numeric_array("covariance", covariance)
+    if array.ndim not in (1, 2) or array.shape[0] != array.shape[-1]:
+        raise ValueError(f"covariance has shape {array.shape}; give a diagonal or a square matrix")
+    size = whole_number("the size of covariance", len(array), 1, MAX_DENSE_SIZE)
+    angles, planes = _random_rotation(size, whole_number("seed", seed, 0))
+    turn = ((planes * np.exp(1j * number("amount", amount, 0, 1) * angles)) @ planes.conj().T).real
+    turned = (turn * array if array.ndim == 1 else turn @ array) @ turn.T
+    return np.asarray(turned + turned.conj().T) / 2
+
+
+@lru_cache(maxsize=4)
+def _random_rotation(size: int, seed: int) -> tuple[Array, Array]:
+    q, r = np.linalg.qr(np.random.default_rng(seed).standard_normal((size, size)))
+    q *= np.sign(r.diagonal())
+    q[:, 0] *= np.sign(np.linalg.det(q))
+    triangle, planes = scipy.linalg.rsf2csf(*scipy.linalg.schur(q))
+    return np.angle(triangle.diagonal()), planes
+
+
+def _diagonal_size(size: int) -> int:
+    return whole_number("size", size, 1, MAX_DIAGONAL_SIZE)
+
+
+def _lags(size: int) -> Array:
+    index = np.arange(whole_number("size", size, 1, MAX_DENSE_SIZE))
+    return np.abs(index[:, None] - index)

@@ -1,0 +1,42 @@
+"""What a solver hands to `Spectrum`."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from .checks import Array
+
+
+class Curve(Protocol):
+    """The continuous part of one problem's spectrum."""
+
+    @property
+    def support(self) -> Array:
+        """The bulks' edges, n×2."""
+
+    @property
+    def masses(self) -> Array:
+        """The mass of each bulk."""
+
+    @property
+    def nodes(self) -> Array:
+        """The points at which the equations were solved."""
+
+    def grid(self) -> Array:
+        """Points through which straight lines draw the density smoothly."""
+
+    def pdf(self, x: Array) -> Array: ...
+
+    def cdf(self, x: Array) -> Array:
+        """The mass in (0, x]."""
+
+    def moment(self, k: float) -> float: ...
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A curve with its checks. `trouble` says what went wrong and what to change, if anything."""
+
+    curve: Curve
+    mass_error: float
+    evaluations: int
+    trouble: str = ""

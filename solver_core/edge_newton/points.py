@@ -1,0 +1,256 @@
+"""Solve h(e) = 0 at given points, and check each solution where it stands.
+
+A root is the right one if every Im e_k is positive (in a bulk, or above the axis), or if e is
+real and J has spectral radius below 1 (in a gap). So Newton may start from any guess, and
+homotopy in Im z is only the fall-back.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ..equations import Equations
+from ..equations.system import Linearisation
+
+#: Receives the height, e and |h| of the points still running, before each step.
+Recorder = Callable[[Array, Array, Array], None]
+
+
+class Route(NamedTuple):
+    """How a descent in Im z goes: its pace, the nonlinearity it accepts, and its bounds."""
+
+    cooling: float
+    trust: float
+    steps: int
+    final_steps: int
+
+
+DIRECT = Route(cooling=1, trust=0.5, steps=9, final_steps=9)
+BRISK = Route(cooling=8, trust=0.5, steps=120, final_steps=25)
+CAREFUL = Route(cooling=2, trust=0.02, steps=1500, final_steps=70)
+
+
+@dataclass
+class Roots:
+    """A row for each point. Only rows that are `found` mean anything."""
+
+    e: Array
+    found: Array
+    real: Array  # in a gap
+    slope: Array  # dlog d / dlog z
+    error: Array  # of σ
+    noise: Array  # the part of that error which is rounding
+
+    @classmethod
+    def blank(cls, e: Array) -> "Roots":
+        count = len(e)
+        flags = np.zeros((2, count), bool)
+        return cls(e.astype(complex), *flags, np.zeros(e.shape, complex), *np.zeros((2, count)))
+
+    def assign(self, rows: Array, other: "Roots") -> None:
+        for name, column in vars(self).items():
+            column[rows] = getattr(other, name)
+
+
+def find_roots(
+    equations: Equations,
+    owner: Array,
+    z: Array,
+    tolerance: float | Array,
+    guess: Array | None = None,
+    distance: Array | None = None,
+    record: Recorder | None = None,
+) -> Roots:
+    """Solve at each z with Im z ≥ 0, until the error of σ is below tolerance · Im σ.
+
+    A `guess` is tried on the spot. Failing that it is tried from the height `distance`·|z|,
+    which should say how far away the guess was made. The rest come down from far above.
+    """
+    tolerance = np.broadcast_to(tolerance, z.shape)
+    roots = Roots.blank(equations.far_field(owner, z))
+
+    def attempt(route: Route, height: Array, start: Array | None) -> None:
+        rows = np.flatnonzero(~roots.found)
+        if rows.size:
+            who, where, up = owner[rows], z[rows], height[rows]
+            e = equations.far_field(who, _lifted(where, up)) if start is None else start[rows]
+            descent = _descend(equations, who, where, e, up, tolerance[rows], route, record)
+            roots.assign(rows, descent)
+
+    if guess is not None:
+        attempt(DIRECT, np.zeros(len(z)), guess)
+        if distance is not None:
+            attempt(BRISK, distance, guess.real + 1j * np.abs(guess.imag))
+    if not roots.found.all():
+        sky = np.array([problem.ceiling for problem in equations.problems])[owner] / np.abs(z)
+        attempt(BRISK, np.maximum(sky / 2, 0.5), None)
+        attempt(CAREFUL, np.maximum(4 * sky, 4), None)
+    return roots
+
+
+def _lifted(z: Array, height: Array) -> Array:
+    return z + 1j * np.abs(z) * height
+
+
+def _descend(
+    equations: Equations,
+    owner: Array,
+    z: Array,
+    e: Array,
+    height: Array,
+    tolerance: Array,
+    route: Route,
+    record: Recorder | None,
+) -> Roots:
+    """Newton's method at z + i|z|·height, while the height falls to 0. Finished points leave."""
+    roots = Roots.blank(e)
+    rows, e = np.arange(len(z)), roots.e.copy()
+    patience = np.full(len(z), route.final_steps)
+    for _ in range(route.steps):
+        gamma, here = equations.gamma[owner], _lifted(z, height)
+        d = 1 + gamma * e
+        linear = equations.linearise(owner, here, e)
+        if record:
+            record(height, e, np.abs(linear.residual * d / gamma).max(axis=1))
+        newton = _newton_step(linear)
+        e = e + d * newton.step / (gamma * np.maximum(1, newton.bend)[:, None])
+
+        landed = height == 0
+        stopped = ~np.isfinite(newton.bend)
+        if landed.any():
+            e, settled, verdict = _judge(equations, owner, z, e, linear, newton, tolerance)
+            settled &= landed
+            roots.assign(rows[settled], Roots(*(c[settled] for c in vars(verdict).values())))
+            patience = patience - landed
+            stopped |= settled | (patience == 0)
+        if not landed.all():
+            e, height = _step_down(gamma, z, e, height, linear, newton, route)
+        if stopped.all():
+            break
+        if stopped.any():
+            running = ~stopped
+            rows, owner, z, e = rows[running], owner[running], z[running], e[running]
+            height, tolerance, patience = height[running], tolerance[running], patience[running]
+    return roots
+
+
+class _Newton(NamedTuple):
+    step: Array
+    slope: Array
+    bend: Array  # the step's size in units of the distance over which h is linear
+    error: Array  # left in each y_k after the step
+    noise: Array
+    trusted: Array  # there is one root nearby, or rounding hides any further progress
+    gain: Array  # |(I − J)⁻¹|
+
+
+def _newton_step(linear: Linearisation) -> _Newton:
+    inverse = solve_small(np.eye(linear.drift.shape[1]) - linear.jacobian)
+    step = _apply(inverse, linear.residual)
+    size, gain = np.abs(step), np.abs(inverse)
+    bend = nonlinearity(linear.reach, size)
+    noise = _apply(gain, linear.noise)
+    # Kantorovich: the neglected second-order term, passed through the same inverse.
+    remainder = _apply(gain, size + _apply(np.abs(linear.jacobian), size)) * bend[:, None]
+    longest = size.max(axis=1)
+    trusted = (remainder.max(axis=1) < 0.1 * longest) | (size <= 8 * noise).all(axis=1)
+    error = np.minimum(remainder, size) + noise + 1e-14 * longest[:, None]
+    return _Newton(
+        step, -_apply(inverse, linear.drift), bend, error, noise, trusted & (bend < 0.1), gain
+    )
+
+
+def nonlinearity(reach: Array, size: Array) -> Array:
+    """The relative change that a step of the given size makes in d and in R."""
+    return ((reach[:, :-1] + 1) * size).max(axis=1)
+
+
+def _judge(
+    equations: Equations,
+    owner: Array,
+    z: Array,
+    e: Array,
+    linear: Linearisation,
+    newton: _Newton,
+    tolerance: Array,
+) -> tuple[Array, Array, Roots]:
+    """Return e, which points have settled on a root, and whether that root is the right one."""
+    gamma = equations.gamma[owner]
+    d = 1 + gamma * e
+    size = np.abs(d)
+    lift = d.imag / size
+    rising, sinking = lift > 4 * newton.error, lift < -4 * newton.error
+    on_axis = z.imag == 0
+    slope = newton.slope
+    # On the axis the conjugate is a root as well.
+    mirrored = on_axis & sinking.any(axis=1) & ~rising.any(axis=1)
+    if mirrored.any():
+        flip = mirrored[:, None]
+        e, slope = np.where(flip, e.conj(), e), np.where(flip, slope.conj(), slope)
+        rising, sinking = np.where(flip, sinking, rising), sinking & ~flip
+    real = on_axis & ~rising.any(axis=1)
+
+    influence = equations.weights[owner] / (gamma * size)
+    error, noise = (influence * newton.error).sum(axis=1), (influence * newton.noise).sum(axis=1)
+    scale = (influence * np.abs(np.where(on_axis[:, None], lift, gamma * e / size))).sum(axis=1)
+    accurate = (error <= tolerance * scale) | (error <= 10 * noise) | (real & (newton.bend < 1e-3))
+    settled = newton.trusted & accurate
+
+    found = settled & ~sinking.any(axis=1)
+    if not on_axis.all():
+        turned = (z[:, None] * d).imag / (np.abs(z)[:, None] * size)
+        found &= on_axis | (turned > -4 * newton.error).all(axis=1)
+    doubtful = np.flatnonzero(found & ~rising.all(axis=1))
+    if doubtful.size:
+        flat = ~rising[doubtful]
+        coupling = np.abs(linear.jacobian[doubtful]) * (flat[:, :, None] & flat[:, None, :])
+        # For J ≥ 0, the spectral radius is below 1 exactly when (I − J)⁻¹ 1 > 0.
+        stable = (solve_small(np.eye(e.shape[1]) - coupling).sum(axis=2) > 0).all(axis=1)
+        rounding = nonlinearity(linear.reach[doubtful], newton.noise[doubtful])
+        found[doubtful] = stable & (~real[doubtful] | (rounding < 0.01))
+    answer = np.where(real[:, None], e.real, e)
+    return e, settled, Roots(answer, found, real, slope, error, noise)
+
+
+def _step_down(
+    gamma: Array,
+    z: Array,
+    e: Array,
+    height: Array,
+    linear: Linearisation,
+    newton: _Newton,
+    route: Route,
+) -> tuple[Array, Array]:
+    """Lower the points that are close to their path, and predict e along it."""
+    e = np.where((height > 0)[:, None] & (e.imag < 0), e.conj(), e)
+    here = _lifted(z, height)
+    to_axis = np.abs(np.log(z / here))
+    bend = to_axis * np.maximum(
+        nonlinearity(linear.reach, np.abs(newton.slope)), linear.reach[:, -1]
+    )
+    if route is CAREFUL:
+        bend = bend * newton.gain.max(axis=(1, 2))
+    lower = np.where((bend < route.trust) & (height < 1), 0, height / route.cooling)
+    lower = np.where(newton.bend < route.trust, lower, height)
+    # d follows powers of z over long stretches, so predict in their logarithms.
+    growth = np.expm1(newton.slope * np.log(_lifted(z, lower) / here)[:, None])
+    return e + (1 + gamma * e) * growth / gamma, lower
+
+
+def solve_small(matrices: Array) -> Array:
+    """Invert a stack of K×K matrices. A singular one gives NaN and spares the others."""
+    if matrices.shape[-1] == 1:
+        return 1 / matrices
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        singular = ~(np.abs(np.linalg.slogdet(matrices).sign) > 0)[:, None, None]
+        safe = np.where(singular, np.eye(matrices.shape[-1]), matrices)
+        return np.where(singular, np.nan, np.linalg.inv(safe))
+
+
+def _apply(matrices: Array, vectors: Array) -> Array:
+    return np.einsum("bjk,bk->bj", matrices, vectors)

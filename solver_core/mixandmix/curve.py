@@ -1,0 +1,53 @@
+"""The density as straight lines between grid points."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.integrate import cumulative_trapezoid
+
+from ..checks import Array
+
+
+@dataclass(frozen=True)
+class LinearCurve:
+    """`converged` has a flag for each node. A bulk runs from one zero of `density` to the next."""
+
+    nodes: Array
+    density: Array
+    converged: Array
+
+    @cached_property
+    def _cumulative(self) -> Array:
+        return np.asarray(cumulative_trapezoid(self.density, self.nodes, initial=0))
+
+    @cached_property
+    def _ends(self) -> Array:
+        filled = (self.density[1:] > 0) | (self.density[:-1] > 0)
+        return np.flatnonzero(np.diff(filled, prepend=False, append=False)).reshape(-1, 2)
+
+    @property
+    def support(self) -> Array:
+        return self.nodes[self._ends]
+
+    @property
+    def masses(self) -> Array:
+        return np.diff(self._cumulative[self._ends])[:, 0]
+
+    def grid(self) -> Array:
+        return self.nodes
+
+    def pdf(self, x: Array) -> Array:
+        return np.interp(x, self.nodes, self.density, left=0, right=0)
+
+    def cdf(self, x: Array) -> Array:
+        x = np.clip(x, self.nodes[0], self.nodes[-1])
+        cell = np.searchsorted(self.nodes, x, side="right") - 1
+        mean_height = (self.density[cell] + self.pdf(x)) / 2
+        return self._cumulative[cell] + (x - self.nodes[cell]) * mean_height
+
+    def moment(self, k: float) -> float:
+        points, weights = np.polynomial.legendre.leggauss(8)
+        half = np.diff(self.nodes)[:, None] / 2
+        x = self.nodes[:-1, None] + half * (1 + points)
+        return float((half * weights * x**k * self.pdf(x)).sum())

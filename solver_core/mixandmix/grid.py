@@ -1,0 +1,70 @@
+"""Support detection and adaptive regridding (sections 3.1 and 3.2)."""
+
+import numpy as np
+
+from ..blocks import DenseBlock
+from ..checks import Array
+from ..structure import Problem
+from .settings import MixAndMix
+
+
+def candidate_segments(problem: Problem, margin: float) -> tuple[Array, Array, Array]:
+    """Merge the intervals [λ(1 − √γ)²/t, λ(1 + √γ)² t] around the eigenvalues of Λ_k and Λ̄.
+
+    Returns each segment's ends and its share of those eigenvalues.
+    """
+    block = problem.block
+    values = np.concatenate([*block.eigenvalues, problem.mean_eigenvalues])
+    if isinstance(block, DenseBlock):
+        shares = np.ones(len(values))
+    else:
+        shares = np.tile(block.shares, len(block.members) + 1)
+    order = np.argsort(values)[np.count_nonzero(values <= 0) :]
+    values, shares = values[order], shares[order]
+    # A shared null space lowers the ratio that the other coordinates see.
+
+    lower, upper = _dispersion(problem.gamma, problem.gamma * block.share)
+    low, high = values * lower / margin, values * upper * margin
+    starts = np.flatnonzero(np.append(True, high[:-1] < low[1:]))
+    ends = np.append(starts[1:], len(values)) - 1
+    return low[starts], high[ends], np.add.reduceat(shares, starts) / shares.sum()
+
+
+def _dispersion(*ratios: float) -> tuple[float, float]:
+    """The widest (1 ∓ √γ)² over the ratios, with |γ − 1| kept at 1e-9 or more."""
+    roots = np.sqrt(ratios)
+    return max(((1 - roots) ** 2).min(), 0.25e-18), ((1 + roots) ** 2).max()
+
+
+def first_grid(problem: Problem, size: int, settings: MixAndMix) -> Array:
+    """Logarithmically even points on each candidate segment."""
+    low, high, shares = candidate_segments(problem, settings.margin)
+    total = settings.points_per_eigenvalue * max(size, settings.min_size)
+    counts = np.maximum(np.rint(total * shares).astype(int), settings.segment_points)
+    return np.concatenate([np.geomspace(*span) for span in zip(low, high, counts, strict=True)])
+
+
+def regrid(x: Array, density: Array, count: int) -> Array:
+    """New points, shared among the cells by width · sqrt(x |f″|) and even within each."""
+    x_unit = x[-1]
+    u, f = x / x_unit, density * x_unit
+    widths = np.diff(u)
+    curvature = np.abs(2 * np.diff(np.diff(f) / widths) / (widths[1:] + widths[:-1]))
+    curvature = np.pad(curvature, 1, mode="edge")
+    demand = widths * np.sqrt((u[1:] + u[:-1]) * (curvature[1:] + curvature[:-1]))
+    added = _share_out(demand if demand.sum() > 0 else widths / u[1:], count)
+    cell, place = _enumerated(added)
+    return np.setdiff1d(x[cell] + np.diff(x)[cell] * place / (added[cell] + 1), x)
+
+
+def _share_out(demand: Array, count: int) -> Array:
+    """Give each of `count` points to the cell whose parts would then have the most demand."""
+    cell, place = _enumerated((demand / demand.sum() * (count + len(demand))).astype(int))
+    winners = np.argsort(-demand[cell] / place, kind="stable")[:count]
+    return np.bincount(cell[winners], minlength=len(demand))
+
+
+def _enumerated(counts: Array) -> tuple[Array, Array]:
+    """Each cell's index `counts` times, with the numbers 1, 2, ... beside it."""
+    cell = np.repeat(np.arange(len(counts)), counts)
+    return cell, np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1

@@ -1,0 +1,118 @@
+"""The validated model."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .blocks import Block
+from .checks import GAMMA_RANGE, Array, number, proportions
+from .structure import Problem, Structure
+
+
+class Mixture:
+    """An N×M data matrix whose rows come from K populations, in the limit of large size.
+
+    Parameters
+    ----------
+    populations
+        A list of covariances Λ_k of one size M. Each is a diagonal (1-D) or a real or complex
+        Hermitian positive semidefinite matrix. A bare 1-D or square array is one population.
+    gamma
+        The aspect ratio γ = M/N, from 1e-6 to 1e6.
+    weights
+        Each population's share α_k of the rows. They are normalised, and equal by default.
+    multiplicities
+        Each coordinate's share of the columns, for diagonal populations. They are normalised.
+    """
+
+    __slots__ = ("_gamma", "_structure", "_weights")
+
+    def __init__(
+        self,
+        populations: Any,
+        *,
+        gamma: float,
+        weights: ArrayLike | None = None,
+        multiplicities: ArrayLike | None = None,
+    ) -> None:
+        number("gamma", gamma, *GAMMA_RANGE)
+        self._assemble(Structure(populations, multiplicities), gamma, weights)
+
+    def _assemble(self, structure: Structure, gamma: float, weights: ArrayLike | None) -> None:
+        count = len(structure.populations)
+        weights = np.ones(count) if weights is None else weights
+        self._structure = structure
+        self._gamma = number("gamma", gamma, *GAMMA_RANGE)
+        self._weights = proportions("weights", weights, count, "population")
+        if not self._weights[structure.live].any():
+            raise ValueError(
+                "populations with a positive weight are all zero, so there is no spectrum; "
+                "give one a positive eigenvalue"
+            )
+
+    @property
+    def populations(self) -> tuple[Array, ...]:
+        return self._structure.populations
+
+    @property
+    def gamma(self) -> float:
+        return self._gamma
+
+    @property
+    def weights(self) -> Array:
+        return self._weights
+
+    @property
+    def multiplicities(self) -> Array | None:
+        return self._structure.multiplicities
+
+    @property
+    def eigenvalues(self) -> tuple[Array, ...]:
+        """Each population's M eigenvalues."""
+        return self._structure.eigenvalues
+
+    def replace(self, **changes: Any) -> "Mixture":
+        """A copy with some arguments changed. New weights or γ decompose nothing again."""
+        arguments = {
+            "populations": self.populations,
+            "gamma": self.gamma,
+            "weights": self.weights,
+            "multiplicities": self.multiplicities,
+        }
+        if unknown := changes.keys() - arguments.keys():
+            raise ValueError(f"replace got {sorted(unknown)}; choose from {list(arguments)}")
+        arguments |= changes
+        if changes.keys() - {"gamma", "weights"}:
+            return Mixture(**arguments)  # type: ignore[arg-type]
+        copy = object.__new__(Mixture)
+        copy._assemble(
+            self._structure, changes.get("gamma", self.gamma), changes.get("weights", self.weights)
+        )
+        return copy
+
+    def __repr__(self) -> str:
+        kind = "dense" if self._structure.dense else "diagonal"
+        weights = np.array2string(self.weights, precision=4, separator=", ", threshold=12)
+        return (
+            f"Mixture(K={len(self.weights)}, M={self._structure.size} {kind}, "
+            f"gamma={self.gamma:g}, weights={weights})"
+        )
+
+
+def whole_problem(mixture: Mixture) -> Problem:
+    """The mixture as one system of equations."""
+    block, _ = _blocks(mixture)
+    return Problem(block, mixture.weights[block.members], mixture.gamma)
+
+
+def independent_problems(mixture: Mixture) -> list[Problem]:
+    """The mixture's orthogonal groups, whose spectra add."""
+    _, parts = _blocks(mixture)
+    return [Problem(part, mixture.weights[part.members], mixture.gamma) for part in parts]
+
+
+def _blocks(mixture: Mixture) -> tuple[Block, list[Block]]:
+    if not isinstance(mixture, Mixture):
+        raise ValueError(f"mixture is a {type(mixture).__name__}; give a Mixture")
+    return mixture._structure.blocks(mixture.weights)

@@ -1,0 +1,64 @@
+"""How much of the spectrum is not zero."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import nnls
+
+from .blocks import Block
+from .checks import EPS, Array
+
+
+class Rank(NamedTuple):
+    """The share of non-zero eigenvalues, and whether they reach down to zero."""
+
+    mass: float
+    hard_edge: bool
+
+
+def sample_rank(block: Block, weights: Array, gamma: float) -> Rank:
+    """Minimise rank(Σ_{k∈S} Λ_k)/M + Σ_{k∉S} α_k/γ over the subsets S.
+
+    A tie between two subsets is a square block of the data matrix, which gives a hard edge.
+    """
+    spanned, rows_left = _candidates(block, weights)
+    bounds = spanned + rows_left / gamma
+    best = bounds.argmin()
+    apart = np.abs(spanned - spanned[best])
+    noise = 8 * EPS * bounds[best]
+    tied = (apart > 8 * noise) & (bounds - bounds[best] <= 1e-13 * apart + noise)
+    return Rank(float(bounds[tied].max(initial=bounds[best])), bool(tied.any()))
+
+
+def _candidates(block: Block, weights: Array) -> tuple[Array, Array]:
+    """The rank and the weight left out, for subsets among which every minimiser lies.
+
+    Rank is submodular, so the minimisers at every γ are level sets of the shortest point of
+    its base polytope (Fujishige). Wolfe's method finds that point without trying all subsets.
+    """
+    spanned, rows_left = [np.array([0.0, block.share])], [np.array([weights.sum(), 0.0])]
+    size = len(block.shares)
+    if all(np.count_nonzero(values) == size for values in block.eigenvalues):
+        return spanned[0], rows_left[0]
+    root = np.sqrt(weights)
+    order = np.arange(len(weights))
+    vertices: list[Array] = []
+    for _ in range(20 * len(weights)):
+        ranks = block.nested_ranks(order)
+        spanned.append(ranks[:-1])
+        rows_left.append(np.cumsum(weights[order][::-1])[::-1][1:])
+        vertex = np.empty(len(order))
+        vertex[order] = np.diff(ranks, prepend=0)
+        vertex /= root * block.share
+        if any(np.array_equal(vertex, known) for known in vertices):
+            break
+        vertices.append(vertex)
+        order = np.argsort(_shortest_blend(np.array(vertices)) / root, kind="stable")
+    return np.concatenate(spanned), np.concatenate(rows_left)
+
+
+def _shortest_blend(vertices: Array) -> Array:
+    """The point of the vertices' convex hull that is nearest to the origin."""
+    system = np.vstack([vertices.T, np.ones(len(vertices))])
+    blend, _ = nnls(system, np.eye(len(system))[-1], maxiter=100 * len(vertices))
+    return np.asarray(blend @ vertices / blend.sum())

@@ -1,0 +1,24 @@
+"""Progress as one number that only grows."""
+
+from .checks import Progress
+
+
+class Reporter:
+    """Passes the share of the work that is done to a callback, which cancels by raising."""
+
+    def __init__(self, callback: Progress | None) -> None:
+        if callback is not None and not callable(callback):
+            raise ValueError(f"progress is {callback!r}; give a function of one number")
+        self._callback = callback
+        self._done = 0.0
+
+    def __call__(self, done: float = 0.0) -> None:
+        if self._callback:
+            self._done = max(self._done, min(float(done), 1.0))
+            self._callback(self._done)
+
+    def part(self, start: float, total: float, length: float = 1) -> "Reporter":
+        """A reporter for the stretch from `start` to `start + length`, out of `total`."""
+        if self._callback is None:
+            return self
+        return Reporter(lambda done: self((start + done * length) / total))

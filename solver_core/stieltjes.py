@@ -1,0 +1,54 @@
+"""The Stieltjes transform anywhere in the complex plane."""
+
+import warnings
+
+import numpy as np
+
+from .backend import CPU
+from .checks import Array, ConvergenceWarning
+from .edge_newton.points import find_roots
+from .equations import Equations
+from .mixture import Mixture, independent_problems
+from .structure import Problem
+from .threads import serial_blas
+
+
+def stieltjes(mixture: Mixture, z: Array, atom: float) -> Array:
+    """m(z) for 1-D `z`. At 0 it is the limit from the left, infinite if mass touches 0."""
+    problems = independent_problems(mixture)
+    m = np.where(np.isinf(z), 0, np.nan).astype(complex)
+    diverges = atom > 0 or any(problem.rank.hard_edge for problem in problems)
+    if diverges:
+        m[z == 0] = np.inf
+    rows = np.flatnonzero(np.isfinite(z) & np.isnan(m))
+    if not rows.size:
+        return m
+    upper = z[rows].real + 1j * np.abs(z[rows].imag)
+    upper[upper == 0] = -1e-50 * min(problem.ceiling for problem in problems)
+    null_share = 1 - sum(problem.block.share for problem in problems)
+    with serial_blas(), np.errstate(all="ignore"):
+        total = np.sum([_spanned_part(problem, upper) for problem in problems], axis=0)
+    if atom > 0 and null_share > 1e-15:
+        total -= null_share / upper
+    m[rows] = np.where(z[rows].imag < 0, total.conj(), total)
+    if np.isnan(total).any():
+        warnings.warn(
+            f"stieltjes could not be resolved at z = {z[rows][np.isnan(total)][0]} and is NaN "
+            "there; move z away from the axis.",
+            ConvergenceWarning,
+            stacklevel=3,
+        )
+    return m
+
+
+def _spanned_part(problem: Problem, z: Array) -> Array:
+    equations = Equations([problem], CPU)
+    owner = np.zeros(len(z), int)
+    roots = find_roots(equations, owner, z, tolerance=1e-14)
+    # Exactly on an edge the root is double and cannot be checked. Step off it by a rounding error.
+    retry = np.flatnonzero(~roots.found)
+    if retry.size:
+        z = np.where(roots.found, z, z + 1e-14j * np.abs(z))
+        roots.assign(retry, find_roots(equations, owner[retry], z[retry], tolerance=1e-14))
+    m = equations.stieltjes(owner, z, roots.e)
+    return np.where(roots.found, np.where(roots.real, m.real, m), np.nan)

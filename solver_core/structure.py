@@ -1,0 +1,126 @@
+"""What is worked out once for a list of populations, and the problems made from it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .blocks import Block, dense_block, diagonal_block
+from .checks import MAX_POPULATIONS, Array, frozen, proportions
+from .nullity import Rank, sample_rank
+from .population import Factor, checked, diagonal_factor
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """A block with its members' weights α and the ratio γ: all that a solver needs."""
+
+    block: Block
+    weights: Array
+    gamma: float
+
+    @cached_property
+    def rank(self) -> Rank:
+        return sample_rank(self.block, self.weights, self.gamma)
+
+    @cached_property
+    def mean_eigenvalues(self) -> Array:
+        """The eigenvalues of Λ̄ = Σ α_k Λ_k."""
+        return self.block.mean_eigenvalues(self.weights)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """A bound on the top edge, (√λmax(Λ̄) + √(γ max τ(Λ_k)))², exact for Λ = I."""
+        rows = np.sqrt(self.gamma * self.block.traces.max())
+        return float((np.sqrt(self.mean_eigenvalues.max()) + rows) ** 2)
+
+
+class Structure:
+    """Checked populations and their blocks. It is shared by mixtures that differ in α or γ."""
+
+    def __init__(self, populations: object, multiplicities: object) -> None:
+        pairs = [
+            checked(f"populations[{k}]", population)
+            for k, population in enumerate(_as_list(populations))
+        ]
+        self.populations = tuple(array for array, _ in pairs)
+        self.size = _shared_size(self.populations)
+        self.dense = any(array.ndim == 2 for array in self.populations)
+        self.multiplicities = self._checked_multiplicities(multiplicities)
+        self.shares = (
+            np.full(self.size, 1 / self.size)
+            if self.multiplicities is None
+            else self.multiplicities
+        )
+        self._factors: list[Factor] = [
+            diagonal_factor(array) if factor is None else factor
+            for array, factor in pairs
+            if self.dense
+        ]
+        self.eigenvalues = self.populations
+        if self.dense:
+            self.eigenvalues = tuple(
+                frozen(np.pad(np.sort(factor.values), (self.size - len(factor.values), 0)))
+                for factor in self._factors
+            )
+        self.live = np.array([(values * self.shares).any() for values in self.eigenvalues])
+        self._blocks: dict[bytes, tuple[Block, list[Block]]] = {}
+
+    def blocks(self, weights: Array) -> tuple[Block, list[Block]]:
+        """The populations that matter as one block, and as mutually orthogonal blocks."""
+        members = np.flatnonzero(self.live & (weights > 0))
+        key = members.tobytes()
+        found = self._blocks.get(key)
+        if found is None:
+            whole = self._block(members)
+            found = whole, whole.orthogonal_parts()
+            self._blocks = dict([*list(self._blocks.items())[-2:], (key, found)])
+        return found
+
+    def _block(self, members: Array) -> Block:
+        if self.dense:
+            return dense_block(members, [self._factors[k] for k in members], 1 / self.size)
+        values = np.stack([self.populations[k] for k in members])
+        return diagonal_block(members, values, self.shares)
+
+    def _checked_multiplicities(self, multiplicities: object) -> Array | None:
+        if multiplicities is None:
+            return None
+        if self.dense:
+            raise ValueError(
+                "multiplicities belong to diagonal populations, but a population is a matrix; "
+                "leave them out"
+            )
+        return proportions("multiplicities", multiplicities, self.size, "coordinate")
+
+
+def _as_list(populations: object) -> Sequence[object]:
+    if isinstance(populations, np.ndarray):
+        if populations.ndim == 2 and populations.shape[0] != populations.shape[1]:
+            raise ValueError(
+                f"populations is an array of shape {populations.shape}, which is not square; "
+                "pass list(array) for a diagonal in each row, or use Mixture.from_data"
+            )
+        populations = list(populations) if populations.ndim == 3 else [populations]
+    if isinstance(populations, str | bytes) or not isinstance(populations, Sequence):
+        raise ValueError(
+            f"populations is a {type(populations).__name__}; give a list of diagonals or matrices"
+        )
+    if not 1 <= len(populations) <= MAX_POPULATIONS:
+        raise ValueError(
+            f"populations has {len(populations)} items; give from 1 to the limit of "
+            f"K = {MAX_POPULATIONS}"
+        )
+    return populations
+
+
+def _shared_size(populations: Sequence[Array]) -> int:
+    size = len(populations[0])
+    for k, array in enumerate(populations):
+        if len(array) != size:
+            raise ValueError(
+                f"populations[{k}] has size {len(array)} but populations[0] has size {size}; "
+                "give them all one size M"
+            )
+    return size

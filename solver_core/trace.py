@@ -1,0 +1,63 @@
+"""The iterates of a solver at one point."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .backend import CPU
+from .checks import Array, number
+from .edge_newton.points import find_roots
+from .equations import Equations
+from .mixandmix import MixAndMix
+from .mixandmix.homotopy import iterate
+from .mixture import Mixture, whole_problem
+from .threads import serial_blas
+
+
+@dataclass(frozen=True)
+class Trace:
+    """A row for each iteration.
+
+    Attributes
+    ----------
+    e
+        The iterates, n×K. A population that has no weight, or is zero, has NaN.
+    residual
+        max |h_k| at each iterate.
+    height
+        ξ at each iterate, which was evaluated at z = x (1 + iξ²).
+    converged
+        Whether the solver's own stopping rule was met.
+    spurious
+        Whether it was met away from the true solution.
+    density
+        The density that the solver ended on.
+    """
+
+    e: Array
+    residual: Array
+    height: Array
+    converged: bool
+    spurious: bool
+    density: float
+
+
+def trace(mixture: Mixture, x: float, method: MixAndMix | None = None) -> Trace:
+    """Run the solver at the one point x > 0 from a cold start, and record each iterate."""
+    method = method or MixAndMix()
+    point, owner = np.array([number("x", x, 1e-250)]), np.zeros(1, int)
+    problem = whole_problem(mixture)
+    equations = Equations([problem], CPU)
+    steps: list[tuple[Array, ...]] = []
+    with serial_blas(), np.errstate(all="ignore"):
+        end, converged = iterate(
+            equations, owner, point, None, method, lambda *row: steps.append(row)
+        )
+        truth = find_roots(equations, owner, point * (1 + 1j * method.epsilon**2), 1e-10)
+    lifts, iterates, residual = (np.concatenate(column) for column in zip(*steps, strict=True))
+    e = np.full((len(steps), len(mixture.weights)), np.nan, complex)
+    e[:, problem.block.members] = iterates
+    astray = np.abs(end - truth.e).max() > 0.05 * np.abs(truth.e).max() + 10 * method.epsilon
+    density = float(equations.sigma(owner, end).imag[0] / (np.pi * x))
+    spurious = bool(converged[0] and truth.found[0] and astray)
+    return Trace(e, residual, np.sqrt(lifts), bool(converged[0]), spurious, density)
