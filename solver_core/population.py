@@ -60,7 +60,7 @@ def diagonal_factor(values: Array) -> Factor:
 
 def _check_size(name: str, value: object) -> None:
     """Refuse a large array by its shape, before reading it."""
-    shape = getattr(value, "shape", ())
+    shape: tuple[int, ...] = getattr(value, "shape", ())
     if len(shape) == 2 and min(shape) > MAX_DENSE_SIZE:
         raise ValueError(
             f"{name} is {shape[0]}×{shape[1]}; the limit for a matrix is M = {MAX_DENSE_SIZE}"

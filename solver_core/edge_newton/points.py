@@ -46,9 +46,9 @@ class Roots:
 
     @classmethod
     def blank(cls, e: Array) -> "Roots":
-        count = len(e)
-        flags = np.zeros((2, count), bool)
-        return cls(e.astype(complex), *flags, np.zeros(e.shape, complex), *np.zeros((2, count)))
+        found, real = np.zeros((2, len(e)), bool)
+        error, noise = np.zeros((2, len(e)))
+        return cls(e.astype(complex), found, real, np.zeros(e.shape, complex), error, noise)
 
     def assign(self, rows: Array, other: "Roots") -> None:
         for name, column in vars(self).items():

@@ -1,0 +1,93 @@
+"""Keeps a store's results in step with its scenario, without blocking the page."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import Any
+
+from .jobs import Dispatch, Job, Lane, Progress, Request
+from .results.probe import probe
+from .results.sample import draw_samples
+from .results.spectrum import Solved, solve_scenario
+from .state import Store
+
+POOL = ThreadPoolExecutor(8, thread_name_prefix="esd")
+
+#: The side views wait this long for the user to pause.
+PAUSE_SECONDS = 0.15
+GRACE_SECONDS = 0.6
+
+
+class Engine:
+    """One lane for each of the store's results. A lane runs again when its inputs change."""
+
+    def __init__(self, store: Store, dispatch: Dispatch) -> None:
+        self._store, self._dispatch = store, dispatch
+        self._lanes: dict[str, Lane] = {}
+        self._inputs: dict[str, object] = {}
+        self._watcher = store.param.watch(self.update, ["scenario", "solved", "dragging"])
+
+    @property
+    def busy(self) -> bool:
+        return any(lane.busy for lane in self._lanes.values())
+
+    def close(self) -> None:
+        self._store.param.unwatch(self._watcher)
+        for lane in self._lanes.values():
+            lane.cancel()
+
+    def update(self, *_: object) -> None:
+        scenario, solved = self._store.scenario, self._store.solved
+        wanted = scenario.model, scenario.solver
+        current = solved is not None and wanted == (solved.scenario.model, solved.scenario.solver)
+        if not (current and self._inputs.get("solved", wanted) == wanted):
+            self._run("solved", wanted, _once(solve_scenario, scenario), grace=GRACE_SECONDS)
+        self._update_side_views(solved if current else None)
+
+    def _update_side_views(self, solved: Solved | None) -> None:
+        simulation, view = self._store.scenario.simulation, self._store.scenario.view
+        if not simulation.draws:
+            self._store.sample = None
+        if solved and simulation.draws:
+            job = partial(draw_samples, solved, simulation)
+            self._run("sample", (solved, simulation), job, delay=PAUSE_SECONDS)
+        else:
+            self._stop("sample")
+        if solved and view.tab == "solver":
+            inputs = solved, view.probe, view.height, view.unknown
+            same_curve = getattr(self._store.probed, "solved", None) is solved
+            timing = {"grace": GRACE_SECONDS} if same_curve else {"delay": PAUSE_SECONDS}
+            self._run("probed", inputs, _once(probe, solved, view), **timing)
+        else:
+            self._stop("probed")
+
+    def _run(
+        self, result: str, inputs: object, job: Job, delay: float = 0, grace: float = 0
+    ) -> None:
+        if self._inputs.get(result) == inputs:
+            return
+        self._inputs[result] = inputs
+        if result not in self._lanes:
+            self._lanes[result] = Lane(
+                self._dispatch, partial(self._show_progress, result), self._show_error
+            )
+        paint = partial(setattr, self._store, result)
+        self._lanes[result].submit(Request(job, POOL, paint, delay, grace))
+
+    def _stop(self, result: str) -> None:
+        if self._inputs.pop(result, None) is not None:
+            self._lanes[result].cancel()
+
+    def _show_progress(self, result: str, done: float | None) -> None:
+        others = {name: share for name, share in self._store.progress.items() if name != result}
+        self._store.progress = others if done is None else others | {result: done}
+
+    def _show_error(self, message: str) -> None:
+        self._store.notice = message
+
+
+def _once(function: Callable[..., Any], *arguments: object) -> Job:
+    def job(progress: Progress) -> Iterator[Any]:
+        yield function(*arguments, progress)
+
+    return job

@@ -1,0 +1,80 @@
+"""From a scenario to a Mixture."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from solver_core import Mixture, covariances
+
+from .matrix import Array
+from .scenario import Covariance, Scenario
+
+
+def mixture_of(scenario: Scenario) -> Mixture:
+    """The scenario's mixture. Only a change of covariance decomposes anything again."""
+    base = _decomposed(tuple(population.covariance for population in scenario.populations))
+    return base.replace(gamma=scenario.gamma, weights=scenario.shares)
+
+
+def dense_size(specs: Sequence[Covariance]) -> int | None:
+    """The M at which diagonals are sampled, or None if every population is a diagonal."""
+    fixed = [spec.dense_size for spec in specs if spec.fixed_size]
+    return max(fixed or [spec.size for spec in specs if spec.rotation], default=None)
+
+
+@lru_cache(maxsize=16)
+def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
+    size = dense_size(specs)
+    if size:
+        return Mixture([_at_size(spec, size) for spec in specs], gamma=1)
+    diagonals = [_unrotated(spec) for spec in specs]
+    shares = [_shares(spec, len(values)) for spec, values in zip(specs, diagonals, strict=True)]
+    if all(np.array_equal(other, shares[0]) for other in shares):
+        return Mixture(diagonals, multiplicities=shares[0], gamma=1)
+    # Each diagonal is a step function on [0, 1]. Merge their breakpoints.
+    breaks = np.unique(np.concatenate([[0], *map(np.cumsum, shares)]))
+    breaks = breaks[np.diff(breaks, prepend=-1) > 1e-11]
+    middles = (breaks[1:] + breaks[:-1]) / 2
+    sampled = [_sampled(*pair, middles) for pair in zip(diagonals, shares, strict=True)]
+    return Mixture(sampled, multiplicities=np.diff(breaks), gamma=1)
+
+
+def _at_size(spec: Covariance, size: int) -> Array:
+    array = _unrotated(spec)
+    if array.ndim == 1:
+        array = _sampled(array, _shares(spec, len(array)), (np.arange(size) + 0.5) / size)
+    return covariances.rotate(array, spec.rotation, spec.seed) if spec.rotation else array
+
+
+def _sampled(values: Array, shares: Array, places: Array) -> Array:
+    steps = np.searchsorted(np.cumsum(shares), places, side="right")
+    return values[np.minimum(steps, len(values) - 1)]
+
+
+def _shares(spec: Covariance, count: int) -> Array:
+    listed = spec.family == "eigenvalues" and spec.multiplicities
+    shares = np.array(spec.multiplicities) if listed else np.ones(count)
+    shares /= shares.max()
+    return shares / shares.sum()
+
+
+def _unrotated(spec: Covariance) -> Array:
+    match spec.family:
+        case "comb":
+            array = covariances.comb(spec.size, spec.low, spec.high)
+        case "geometric":
+            array = covariances.geometric(spec.size, spec.ratio)
+        case "power-law":
+            array = covariances.power_law(spec.size, spec.decay)
+        case "toeplitz":
+            array = covariances.toeplitz(spec.size, spec.rho)
+        case "diag":
+            array = covariances.diag(spec.size, spec.shift, spec.period)
+        case "corr":
+            array = covariances.corr(spec.size, spec.shift, spec.period, spec.rho, spec.exponent)
+        case "matrix" if spec.matrix:
+            array = spec.matrix.array
+        case _:
+            array = np.array(spec.eigenvalues)
+    return spec.scale * array

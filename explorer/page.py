@@ -1,0 +1,101 @@
+"""Puts one user's page together."""
+
+import asyncio
+import warnings
+from collections.abc import Callable
+
+import panel as pn
+import panel_material_ui as pmui
+
+from solver_core import ConvergenceWarning
+
+from . import palette
+from .engine import Engine
+from .files.typed import parse_number
+from .jobs import Dispatch
+from .library import OPENING_PRESET, preset
+from .results.spectrum import is_quick, solve_scenario
+from .state import Store
+from .views.density import Density
+from .views.sidebar import Sidebar
+from .views.solver_tab import SolverTab
+from .views.status import Status
+
+TITLE = "ESD Explorer"
+THEME = {
+    "light": {"palette": {"primary": {"main": palette.HEADER}}},
+    "dark": {"palette": {"primary": {"main": "#7FB8E6"}}},
+}
+PAGE_STYLE = {
+    "& .MuiAppBar-root": {"background": palette.HEADER, "color": "white"},
+    "& .MuiToolbar-root": {"minHeight": "48px"},
+}
+TAB_STYLE = {"& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0}}
+TABS = {"solver": ("Solver", SolverTab)}
+
+
+def serve_page() -> pmui.Page:
+    """The page for the current session, opened as its address asks."""
+    # The page shows these itself, beside the plot.
+    warnings.filterwarnings("ignore", category=ConvergenceWarning)
+    store = _opening_store(
+        {k: v[0].decode(errors="replace") for k, v in pn.state.session_args.items()}
+    )
+    if is_quick(store.scenario):
+        store.solved = solve_scenario(store.scenario)
+
+    def start() -> None:
+        engine = Engine(store, _dispatcher())
+        pn.state.on_session_destroyed(lambda _: engine.close())
+        engine.update()
+
+    # What changes while the browser is still connecting never reaches it.
+    pn.state.onload(start)
+    return build_page(store)
+
+
+def _opening_store(query: dict[str, str]) -> Store:
+    store = Store(preset(OPENING_PRESET))
+    try:
+        store.load(preset(query.get("preset", OPENING_PRESET)))
+        if "gamma" in query:
+            store.load(store.scenario.edited({("gamma",): parse_number(query["gamma"])}))
+    except ValueError as error:
+        store.notice = f"The link was not opened in full: {error}"
+    return store
+
+
+def _dispatcher() -> Dispatch:
+    document, loop = pn.state.curdoc, asyncio.get_event_loop()
+
+    def dispatch(change: Callable[[], None]) -> None:
+        def paint() -> None:
+            with pn.io.hold(document):
+                change()
+
+        loop.call_soon_threadsafe(document.add_next_tick_callback, paint)
+
+    return dispatch
+
+
+def build_page(store: Store) -> pmui.Page:
+    top = pn.Column(
+        Status(store), Density(store), sizing_mode="stretch_both", styles={"flex": "1.15 1 0"}
+    )
+    tabs = pmui.Tabs(
+        *((title, view(store)) for title, view in TABS.values()),
+        dynamic=False,
+        sizing_mode="stretch_both",
+        margin=0,
+        sx=TAB_STYLE,
+    )
+    return pmui.Page(
+        title=TITLE,
+        sidebar=[Sidebar(store)],
+        main=[pn.Column(top, tabs, sizing_mode="stretch_both")],
+        sidebar_width=330,
+        theme_config=THEME,
+        busy_indicator=None,
+        site_url="",
+        sx=PAGE_STYLE,
+    )

@@ -1,0 +1,24 @@
+"""Colours that colour-blind readers can tell apart, on both a light and a dark ground."""
+
+#: Okabe and Ito's set, then six of Paul Tol's.
+POPULATIONS = (
+    "#E69F00",
+    "#009E73",
+    "#CC79A7",
+    "#56B4E9",
+    "#D55E00",
+    "#B5A800",
+    "#AA4499",
+    "#44AA99",
+    "#CC6677",
+    "#7766DD",
+    "#999933",
+    "#888888",
+)
+CURVE = "#2383D1"
+SAMPLE = "#8E99A4"
+ACCENT = "#D55E00"
+THIRD = "#009E73"
+FOURTH = "#CC79A7"
+INK = "#78828C"
+HEADER = "#14507E"

@@ -1,0 +1,72 @@
+"""What the solvers do at one point x: their iterates, and the landscape that they cross."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import contourpy
+import numpy as np
+
+from solver_core import landscape, trace
+
+from ..jobs import Progress
+from ..matrix import Array
+from ..scenario import View
+from .spectrum import Solved
+
+CURRENT, PLAIN, COLD = "MIXANDMIX", "Plain fixed point", "No homotopy"
+CONTOUR_STEP = 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Probed:
+    solved: Solved
+    x: float
+    height: float
+    unknown: int
+    runs: dict[str, Any]
+    surface: Any
+    shades: tuple[float, float]
+    contours: Array  # points (Re, Im), with NaN between the lines
+
+
+def probe(solved: Solved, view: View, progress: Progress) -> Probed:
+    mixture, method = solved.spectrum.mixture, solved.scenario.solver.mixandmix()
+    x = view.probe or solved.typical_x
+    methods = {
+        CURRENT: method,
+        PLAIN: replace(method, history=0),
+        COLD: replace(method, start_height=method.epsilon, cooling=1),
+    }
+    runs: dict[str, Any] = {}
+    for name, settings in methods.items():
+        progress(len(runs) / (len(methods) + 1))
+        runs[name] = trace(mixture, x, settings)
+    progress(len(runs) / (len(methods) + 1))
+    live = np.flatnonzero(np.isfinite(runs[CURRENT].e[0]))
+    unknown = view.unknown if view.unknown in live else int(live[0])
+    path = runs[CURRENT].e[:, unknown]
+    ends = np.array([run.e[-1, unknown] for run in runs.values() if run.converged] or path[-1:])
+    window = _window(np.append(ends, path[np.abs(path) < 3 * np.abs(ends).max()]))
+    surface = landscape(mixture, x + 1j * view.height, population=unknown, window=window)
+    low, high = np.quantile(surface.values, [0.0005, 0.98])
+    return Probed(
+        solved, x, view.height, unknown, runs, surface, (low, high), _contours(surface, low, high)
+    )
+
+
+def _window(points: Array) -> tuple[float, float, float, float]:
+    """A frame around the points, with enough below the real axis to show the spurious roots."""
+    left, right, top = points.real.min(), points.real.max(), np.abs(points.imag).max()
+    margin = 0.45 * max(right - left, top, 0.3 * np.abs(points).max())
+    return left - 1.5 * margin, right + 1.5 * margin, -top / 2 - margin, top + margin
+
+
+def _contours(surface: Any, low: float, high: float) -> Array:
+    generator = contourpy.contour_generator(
+        surface.real[::2], surface.imag[::2], surface.values[::2, ::2], line_type="ChunkCombinedNan"
+    )
+    step = CONTOUR_STEP * max(1, np.ceil((high - low) / 10))
+    levels = np.arange(np.ceil(low / step), high / step) * step
+    lines: list[Any] = [generator.lines(level)[0][0] for level in levels]
+    gap = np.full((1, 2), np.nan)
+    return np.vstack([gap, *(part for line in lines if line is not None for part in (line, gap))])

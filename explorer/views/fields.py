@@ -1,0 +1,273 @@
+"""Widgets that each edit one setting of the scenario, and show why an input was refused."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ..edits import Edits
+from ..files.typed import parse_number
+from ..scenario import Path, Scenario
+from ..state import Store
+
+#: Turns a field's new value into edits.
+Apply = Callable[[Scenario, Any], Edits]
+
+MARGIN = (7, 6)
+WIDE = {"sizing_mode": "stretch_width", "margin": MARGIN}
+
+
+def show_number(value: float | None) -> str:
+    if value is None:
+        return ""
+    return str(value) if isinstance(value, int) else f"{value:.7g}"
+
+
+class Field(pn.viewable.Viewer):
+    """Subclasses make `view` and `_show`, and call `_edit` when the user changes a widget."""
+
+    view: pn.viewable.Viewable
+
+    def __init__(
+        self,
+        store: Store,
+        path: Path,
+        apply: Apply | None = None,
+        read: Callable[[Scenario], Any] | None = None,
+    ) -> None:
+        super().__init__()
+        self.store, self.path = store, path
+        self._apply = apply or (lambda _, value: {path: value})
+        self._read = read or (lambda scenario: scenario.at(path))
+        about = type(store.scenario.at(path[:-1])).model_fields[path[-1]]
+        self.label, self.tooltip = about.title, about.description
+        self._showing = False
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self.view
+
+    def refresh(self) -> None:
+        self._showing = True
+        try:
+            self._show(self._read(self.store.scenario), self.store.errors.get(self.path, ""))
+        finally:
+            self._showing = False
+
+    def _show(self, value: Any, error: str) -> None:
+        raise NotImplementedError
+
+    def _edit(self, value: Callable[[], Any], dragging: bool = False) -> None:
+        if not self._showing:
+            with pn.io.hold():
+                self.store.edit(self.path, lambda now: self._apply(now, value()), dragging)
+                self.refresh()
+
+
+class Text(Field):
+    """A typed value. Refused text stays in the box, above its message."""
+
+    def __init__(
+        self,
+        store: Store,
+        path: Path,
+        parse: Callable[[str], Any] = parse_number,
+        show: Callable[[Any], str] = show_number,
+        apply: Apply | None = None,
+        widget: type = pmui.TextInput,
+        **options: Any,
+    ) -> None:
+        super().__init__(store, path, apply)
+        self._format, self._shown = show, (None, "?")
+        self.view = widget(
+            label=self.label, description=self.tooltip, size="small", **WIDE | options
+        )
+        self.view.param.watch(lambda event: self._edit(lambda: parse(event.new)), "value")
+
+    def _show(self, value: Any, error: str) -> None:
+        if (value, error) != self._shown:
+            self._shown = value, error
+            self.view.param.update(error_state=bool(error), helper_text=error)
+            if not error:
+                _fill(self.view, self._format(value))
+
+
+class Choice(Field):
+    def __init__(
+        self,
+        store: Store,
+        path: Path,
+        options: Mapping[str, Any],
+        apply: Apply | None = None,
+        read: Callable[[Scenario], Any] | None = None,
+        **layout: Any,
+    ) -> None:
+        super().__init__(store, path, apply, read)
+        self.view = pmui.Select(
+            label=self.label,
+            description=self.tooltip,
+            options=dict(options),
+            size="small",
+            **WIDE | layout,
+        )
+        self.view.param.watch(lambda event: self._edit(lambda: event.new), "value")
+
+    def offer(self, options: Mapping[str, Any]) -> None:
+        if list(options.items()) != list(self.view.options.items()):
+            self._showing = True
+            self.view.options = dict(options)
+            self.refresh()
+
+    def _show(self, value: Any, error: str) -> None:
+        self.view.param.update(error_state=bool(error), helper_text=error)
+        if not error and value in self.view.values:
+            self.view.value = value
+
+
+class Switch(Field):
+    """A checkbox, or with `button` a toggle that is small enough for a toolbar."""
+
+    def __init__(self, store: Store, path: Path, button: bool = False) -> None:
+        super().__init__(store, path)
+        about = {"label": self.label, "description": self.tooltip, "size": "small"}
+        if button:
+            about["description"] = f"{self.label}. {self.tooltip}"  # also its spoken name
+            self.view = pmui.Toggle(**about, variant="outlined", margin=(0, 2), sx=_TOGGLE_STYLE)
+        else:
+            self.view = pmui.Checkbox(**about, margin=(0, 6))
+        self.view.param.watch(lambda event: self._edit(lambda: event.new), "value")
+
+    def _show(self, value: bool, error: str) -> None:
+        self.view.value = value
+
+
+class Slider(Field):
+    """A slider with its value typed beside it. A log slider grows to hold a typed value."""
+
+    def __init__(
+        self,
+        store: Store,
+        path: Path,
+        span: tuple[float, float],
+        *,
+        log: bool = False,
+        label: str | None = None,
+        colour: str | None = None,
+        apply: Apply | None = None,
+        read: Callable[[Scenario], Any] | None = None,
+        digits: int = 6,
+    ) -> None:
+        super().__init__(store, path, apply, read)
+        self._span, self._log, self._digits = span, log, digits
+        label = label or self.label
+        self.slider = pmui.FloatSlider(
+            label=label,
+            description=self.tooltip,
+            start=self.position(span[0]),
+            end=self.position(span[1]),
+            value=self.position(span[0]),
+            step=0.01,
+            bar_color=colour,
+            show_value=False,
+            size="small",
+            sizing_mode="stretch_width",
+            margin=(0, 8, 0, 6),
+            sx=_SLIDER_STYLE | ({"& .MuiSlider-thumb": {"color": colour}} if colour else {}),
+        )
+        self.box = pmui.TextInput(
+            label=f"{label}, typed", size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE
+        )
+        self._message = pn.pane.Str(
+            visible=False, margin=(0, 6), styles=_ERROR_STYLE, stylesheets=[_WRAP]
+        )
+        row = pn.Row(self.slider, self.box, sizing_mode="stretch_width")
+        self.view = pn.Column(row, self._message, sizing_mode="stretch_width", margin=(2, 0))
+        self.slider.param.watch(lambda event: self._slide(event.new, True), "value")
+        self.slider.param.watch(lambda _: self._release(), "value_throttled")
+        self.box.param.watch(lambda event: self._edit(lambda: parse_number(event.new)), "value")
+
+    def position(self, value: float) -> float:
+        return math.log10(max(value, 1e-300)) if self._log else value
+
+    def _value(self, position: float) -> float:
+        return float(f"{10**position:.3g}") if self._log else round(position, 6)
+
+    def _slide(self, position: float, dragging: bool) -> None:
+        self._edit(lambda: self._value(position), dragging)
+
+    def _release(self) -> None:
+        if not self._showing:
+            self.store.dragging = False
+
+    def _show(self, value: float, error: str) -> None:
+        self._message.param.update(object=error, visible=bool(error))
+        self.box.error_state = bool(error)
+        if error:
+            return
+        _fill(self.box, f"{value:.{self._digits}g}")
+        # Writing a dragged value back would pull the thumb to where it was a moment ago.
+        if not math.isclose(self._value(self.slider.value), value):
+            held = value or self._span[0]
+            self.slider.param.update(
+                start=self.position(min(self._span[0], held)),
+                end=self.position(max(self._span[1], held)),
+                value=self.position(held),
+            )
+
+
+class Form:
+    """Fields that follow the store until they are dropped."""
+
+    def __init__(self, store: Store) -> None:
+        self._fields: list[Field] = []
+        store.param.watch(self._refresh, ["scenario", "errors"], precedence=1)
+
+    def add(self, field: Any) -> Any:
+        self._fields.append(field)
+        field.refresh()
+        return field
+
+    def clear(self) -> None:
+        self._fields = []
+
+    def _refresh(self, *_: object) -> None:
+        for field in self._fields:
+            field.refresh()
+
+
+def in_pairs(fields: list[Any]) -> list[pn.Row]:
+    return [
+        pn.Row(*fields[i : i + 2], sizing_mode="stretch_width") for i in range(0, len(fields), 2)
+    ]
+
+
+def _fill(box: pmui.TextInput, text: str) -> None:
+    if box.value != text:
+        box.param.update(value=text, value_input=text)
+
+
+_SLIDER_STYLE = {
+    "& .MuiFormLabel-root": {
+        "color": "text.primary",
+        "fontSize": "0.92rem",
+        "overflow": "hidden",
+        "textOverflow": "ellipsis",
+        "whiteSpace": "nowrap",
+    },
+    "& .MuiSlider-root": {"padding": "10px 0"},
+}
+# The label stays for screen readers; the slider beside the box shows it.
+_BOX_STYLE = {
+    "& label": {"opacity": 0, "pointerEvents": "none"},
+    "& legend": {"maxWidth": 0},
+    "& input": {"padding": "7px 8px", "fontSize": "0.92rem"},
+}
+_TOGGLE_STYLE = {
+    "padding": "1px 8px",
+    "textTransform": "none",
+    "fontSize": "0.9rem",
+    "whiteSpace": "nowrap",
+}
+_ERROR_STYLE = {"color": "var(--mui-palette-error-main, #d32f2f)"}
+_WRAP = "pre { font: 0.8rem Roboto, sans-serif; white-space: pre-wrap; margin: 0; }"

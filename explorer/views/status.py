@@ -1,0 +1,91 @@
+"""The line above the plot: what was found, how long it took, and what went wrong."""
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from ..results.spectrum import Solved
+from ..state import Store
+
+JOBS = {"solved": "Solving", "sample": "Simulating", "probed": "Tracing"}
+
+
+class StatusLine(JSComponent):
+    """Plain text in a box of fixed size, so that an update never lays the page out again."""
+
+    text = param.String()
+    note = param.String()
+    warning = param.String(doc="Takes the place of the note.")
+    done = param.Number(default=-1, doc="The share of a long job that is done, or −1.")
+
+    _esm = """
+    export function render({model}) {
+      const box = document.createElement("div")
+      box.innerHTML = `<div class="status" role="status"></div>
+        <progress max="1" aria-label="Progress"></progress>
+        <div class="warning" role="alert"></div><div class="note"></div>`
+      const [text, bar, warning, note] = box.children
+      const show = () => {
+        text.textContent = model.text
+        warning.textContent = warning.title = model.warning
+        note.textContent = note.title = model.warning ? "" : model.note
+        bar.style.visibility = model.done < 0 ? "hidden" : "visible"
+        bar.value = Math.max(model.done, 0)
+      }
+      model.on(["text", "note", "warning", "done"], show)
+      show()
+      return box
+    }"""
+    _stylesheets = [  # noqa: RUF012
+        """
+        .status { font: 500 1.15rem/28px Roboto, sans-serif; white-space: nowrap; overflow: hidden;
+                  text-overflow: ellipsis; font-variant-numeric: tabular-nums; }
+        progress { display: block; width: 100%; height: 5px; accent-color: #2383d1; }
+        .warning, .note { font: 0.92rem/18px Roboto, sans-serif; max-height: 36px; overflow: auto; }
+        .note { opacity: 0.8; }
+        .warning { padding: 0 8px; color: #4a2c00; background: #ffe8bf;
+                   border-left: 4px solid #e69f00; border-radius: 3px; }
+        .warning:empty { visibility: hidden; }"""
+    ]
+
+
+class Status(pn.viewable.Viewer):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._line = StatusLine(sizing_mode="stretch_width", height=70, margin=(2, 12, 0, 12))
+        store.param.watch(self._show, ["scenario", "solved", "sample", "progress", "notice"])
+        self._show()
+
+    def __panel__(self) -> StatusLine:
+        return self._line
+
+    def _show(self, *_: object) -> None:
+        store = self._store
+        parts = summary(store.solved) if store.solved else []
+        if store.sample and store.sample.solved is store.solved:
+            parts.append(f"KS {store.sample.distance:.4f} ({counted(store.sample.draws, 'draw')})")
+        job = next((name for name in JOBS if name in store.progress), None)
+        if job:
+            parts.append(f"{JOBS[job]}…")
+        self._line.param.update(
+            text=" · ".join(parts) or "Solving…",
+            note=store.scenario.note,
+            warning=store.notice or (store.solved.spectrum.message if store.solved else ""),
+            done=store.progress[job] if job else -1,
+        )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
+def summary(solved: Solved) -> list[str]:
+    esd, seconds = solved.spectrum, solved.seconds
+    return [
+        counted(len(esd.support), "bulk"),
+        f"mass {solved.total_mass:.6f}",
+        "MIXANDMIX",
+        esd.device.upper(),
+        f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s",
+    ]

@@ -1,0 +1,42 @@
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.browser import chromium
+from tests.browser.driver import Explorer, free_port, panel_serve, running
+
+
+@pytest.fixture(scope="session")
+def server_log(tmp_path_factory):
+    return tmp_path_factory.mktemp("server") / "log.txt"
+
+
+@pytest.fixture(scope="session")
+def address(server_log):
+    port = free_port()
+    with server_log.open("a") as log, running(panel_serve(port), port, stdout=log, stderr=log):
+        yield f"http://127.0.0.1:{port}/explorer"
+
+
+# Playwright runs an event loop, which must end before other modules start theirs.
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield chromium.launch(playwright)
+
+
+@pytest.fixture
+def visit(browser, address, server_log):
+    """Opens pages. Any console error, outside request or server traceback fails the test."""
+    server_log.write_text("")
+    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    opened = []
+
+    def open_page(query=""):
+        opened.append(Explorer(context.new_page()))
+        return opened[-1].open(query if query.startswith("http") else address + query)
+
+    yield open_page
+    log = server_log.read_text()
+    context.close()
+    assert [fault for app in opened for fault in app.faults] == []
+    assert "Traceback" not in log, log

@@ -1,0 +1,107 @@
+"""A server on this machine, and the page as a user works it."""
+
+import socket
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+from playwright.sync_api import expect
+
+ROOT = Path(__file__).resolve().parents[2]
+expect.set_options(timeout=40_000)
+
+FIND = """name => [...Bokeh.documents[0].all_models].find(model => model.name === name)"""
+COLUMNS = f"""name => {{
+    const source = ({FIND})(name)
+    return source && Object.fromEntries(Object.entries(source.data).map(
+        ([key, column]) => [key, key === "image" ? [column.length] : Array.from(column)]))
+}}"""
+PLACE = f"""([name, x, y]) => {{
+    const view = Bokeh.index.find_one(({FIND})(name))
+    const box = view.canvas_view.el.getBoundingClientRect()
+    return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+}}"""
+
+
+def free_port():
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running(command, port, **options):
+    """Run a server until the block ends."""
+    process = subprocess.Popen(command, **{"cwd": ROOT} | options)
+    try:
+        for _ in range(600):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0 or process.poll() is not None:
+                    break
+            time.sleep(0.1)
+        assert process.poll() is None, "the server did not start"
+        yield process
+    finally:
+        process.terminate()
+        process.wait(30)
+
+
+def panel_serve(port, *apps):
+    address = ["--address", "127.0.0.1", "--port", str(port)]
+    origin = ["--allow-websocket-origin", f"127.0.0.1:{port}"]
+    return [sys.executable, "-m", "panel", "serve", *(apps or ["explorer"]), *address, *origin]
+
+
+class Explorer:
+    def __init__(self, page):
+        self.page, self.faults = page, []
+        page.set_default_timeout(40_000)
+        page.on("console", lambda note: note.type == "error" and self.faults.append(note.text))
+        page.on("pageerror", lambda error: self.faults.append(str(error)))
+        page.on("request", self._check_request)
+        self.status = page.get_by_role("status")
+        self.warning = page.locator(".warning")
+
+    def _check_request(self, request):
+        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+            self.faults.append(f"request to {request.url}")
+
+    def open(self, url):
+        self.page.goto(url)
+        expect(self.status).to_contain_text("KS")
+        return self
+
+    def box(self, label):
+        return self.page.get_by_role("textbox", name=label).first
+
+    def type(self, label, text):
+        self.box(label).fill(str(text))
+        self.box(label).blur()
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).first.click()
+        item = self.page.get_by_role("menuitem", name=option)
+        item.or_(self.page.get_by_role("option", name=option)).first.click()
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+
+    def data(self, name):
+        columns = self.page.evaluate(COLUMNS, name) or {}
+        return {key: np.array(column) for key, column in columns.items()}
+
+    def place(self, plot, x, y):
+        return self.page.evaluate(PLACE, [plot, x, y])
+
+    def x_range(self, plot):
+        return self.page.evaluate(f"n => (r => [r.start, r.end])(({FIND})(n).x_range)", plot)
+
+    def until(self, condition):
+        deadline = time.monotonic() + 40
+        while not condition():
+            assert time.monotonic() < deadline, "the page never reached the expected state"
+            self.page.wait_for_timeout(50)

@@ -1,0 +1,112 @@
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+from scipy.integrate import cumulative_trapezoid
+
+from explorer.library import presets
+
+GAMMA = "Aspect ratio γ = M/N"
+
+
+def largest_cdf_difference(app, log_x):
+    """Between the drawn curve and the drawn histogram."""
+    curve, bars = app.data("curve"), app.data("histogram")
+    axis = np.log if log_x else np.asarray
+    area = cumulative_trapezoid(curve["y"], axis(curve["x"]), initial=0)
+    counted = np.cumsum(bars["top"] * (axis(bars["right"]) - axis(bars["left"])))
+    return np.abs(np.interp(bars["right"], curve["x"], area) - counted).max()
+
+
+def test_every_preset_shows_a_curve_and_a_histogram_that_agree(visit):
+    app = visit()
+    expect(app.status).to_contain_text(re.compile("^2 bulks.*5 draws"))
+    for name, scenario in list(presets().items())[1:]:
+        before = app.data("histogram")["top"]
+        app.choose("Preset", scenario.title)
+        app.until(lambda old=before: not np.array_equal(app.data("histogram").get("top", old), old))
+        expect(app.status).to_contain_text("5 draws")
+        if name == "rare-loud":
+            expect(app.warning).to_contain_text("Mass is missing")
+        else:
+            app.until(lambda log=scenario.view.log_x: largest_cdf_difference(app, log) < 0.015)
+            expect(app.warning).to_be_empty()
+
+
+def test_dragging_gamma_merges_the_bulks(visit):
+    app = visit("?preset=two-deltas")
+    expect(app.status).to_contain_text(re.compile("^2 bulks"))
+    before = app.data("curve")
+    slider = app.page.get_by_role("slider", name=GAMMA)
+    thumb = slider.bounding_box()
+    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    app.page.mouse.move(x, y)
+    app.page.mouse.down()
+    app.page.mouse.move(x + 30, y, steps=15)
+    expect(app.status).to_contain_text(re.compile("^1 bulk "))
+    app.page.mouse.up()
+    app.type(f"{GAMMA}, typed", 0.95)
+    app.until(lambda: app.data("bulks")["right"][-1] == pytest.approx(23.37, abs=0.1))
+    expect(app.status).to_contain_text(re.compile("^1 bulk "))
+    assert not np.array_equal(app.data("curve")["y"], before["y"])
+
+
+def test_without_homotopy_the_spurious_zeros_and_the_warning_show(visit):
+    app = visit("?preset=mp")
+    app.type("Eigenvalues", "1, 2")
+    app.press("Solver")
+    app.press("Homotopy", role="checkbox")
+    expect(app.warning).to_contain_text("spurious zeros")
+    curve = app.data("curve")
+    assert np.count_nonzero(curve["y"][(curve["x"] > 0.5) & (curve["x"] < 3)] == 0) > 20
+    app.type("Probe x", 2.2)
+    app.until(lambda: "spurious root" in app.data("roots")["label"])
+
+
+def test_a_click_sets_the_probe_and_the_zoom_survives_an_update(visit):
+    app = visit("?preset=two-deltas&gamma=0.3")
+    expect(app.box(f"{GAMMA}, typed")).to_have_value("0.3")
+    app.page.mouse.click(*app.place("density", 10, 0.2))
+    app.until(lambda: app.data("probe")["x"] == pytest.approx([10], abs=0.05))
+    expect(app.box("Probe x")).to_have_value(re.compile(r"^(9\.9|10)"))
+    app.page.mouse.move(*app.place("density", 1, 0.3))
+    app.page.mouse.down()
+    app.page.mouse.move(*app.place("density", 5, 0), steps=5)
+    app.page.mouse.up()
+    app.type(f"{GAMMA}, typed", 0.9)
+    expect(app.status).to_contain_text("1 bulk ")
+    assert app.x_range("density") == pytest.approx([1, 5], abs=0.1)
+
+
+def test_bad_input_is_named_at_its_field_and_the_plot_stays(visit):
+    app = visit("?preset=two-deltas")
+    before = app.data("curve")["y"]
+
+    def refused(label, text, words):
+        app.type(label, text)
+        expect(app.page.get_by_text(words)).to_be_visible()
+        expect(app.box(label)).to_have_value(text)
+
+    refused("Eigenvalues", "1, <b>x</b>", "'<b>x</b>' is not a number")
+    refused("Eigenvalues", "1, -8", "-8 is negative")
+    refused("Eigenvalues", "1, nan", "NaN")
+    refused(f"{GAMMA}, typed", "1e9", "above the limit")
+    refused("weight α, typed", "0", "weights are all zero")
+    assert np.array_equal(app.data("curve")["y"], before)
+    app.choose("Family", "Matrix")
+    refused("Matrix", "1 2; 0 1", "not Hermitian")
+    refused("Matrix", "1 2; 2 1", "not positive semidefinite")
+
+
+def test_populations_are_added_edited_and_removed(visit):
+    app = visit("?preset=mp&gamma=2")
+    assert app.data("atom")["label"].tolist() == ["atom at 0: 50%"]
+    app.press("Copy")
+    expect(app.box("Name")).to_have_value("Population 2")
+    app.type("Eigenvalues", "100")
+    app.type("Population 2: weight α, typed", 0.1)
+    expect(app.box("Population: weight α, typed")).to_have_value("0.9")
+    expect(app.status).to_contain_text("2 bulks")
+    app.press("Remove")
+    expect(app.status).to_contain_text("1 bulk ")
