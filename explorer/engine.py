@@ -5,12 +5,16 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
+from threadpoolctl import threadpool_limits
+
 from .jobs import Dispatch, Job, Lane, Progress, Request
 from .results.probe import probe
 from .results.sample import draw_samples
 from .results.spectrum import Solved, solve_scenario
 from .state import Store
 
+# Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
+threadpool_limits(1, user_api="blas")
 POOL = ThreadPoolExecutor(8, thread_name_prefix="esd")
 
 #: The side views wait this long for the user to pause.

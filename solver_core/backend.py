@@ -14,6 +14,10 @@ DeviceArray = Any
 # Small enough for the cache, large enough to hide NumPy's overhead.
 CPU_CHUNK_BYTES = 4 << 20
 
+# Freeing one large block teaches glibc to recycle smaller ones. Otherwise it maps fresh pages
+# for each temporary array, which doubles the time of a dense evaluation.
+np.empty(30 << 20, np.uint8)
+
 
 @dataclass(frozen=True)
 class Backend:

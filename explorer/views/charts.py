@@ -1,10 +1,10 @@
 """What the Bokeh figures have in common."""
 
-import html
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-from bokeh.models import ColumnDataSource, CustomJSTickFormatter
+from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJSTickFormatter
 from bokeh.plotting import figure
 
 FADED = 0.3
@@ -49,31 +49,21 @@ def clear(data: ColumnDataSource) -> None:
         data.data = {column: [] for column in data.data}
 
 
-class Key(pn.pane.HTML):
-    """A legend outside the figure, where it hides no data."""
+def veil(*plots: figure) -> Callable[[bool], None]:
+    """A switch that greys the plots out while they belong to earlier parameters."""
+    boxes = [
+        BoxAnnotation(fill_color="grey", fill_alpha=0.35, line_alpha=0, visible=False)
+        for _ in plots
+    ]
+    for plot, box in zip(plots, boxes, strict=True):
+        plot.add_layout(box)
 
-    def __init__(self) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=(2, 12), stylesheets=[_KEY_STYLE])
+    def show(stale: bool) -> None:
+        for box in boxes:
+            box.visible = stale
 
-    def show(self, entries: dict[str, tuple[str, str]]) -> None:
-        """Each label has a colour, and a CSS line style or "bar", "tick" or "dot"."""
-        self.object = "".join(
-            f'<span><i class="{kind}" style="color:{colour}"></i>{html.escape(label)}</span>'
-            for label, (colour, kind) in entries.items()
-        )
+    return show
 
-
-_KEY_STYLE = """
-div { display: flex; flex-wrap: wrap; justify-content: flex-end; column-gap: 14px; }
-span { font: 0.92rem/24px Roboto, sans-serif; white-space: nowrap; }
-i { display: inline-block; width: 18px; margin-right: 5px; vertical-align: middle;
-    border-top: 3px solid; }
-.dashed { border-top-style: dashed; }
-.dotted { border-top-style: dotted; }
-.bar { width: 13px; border-top-width: 13px; opacity: 0.6; }
-.tick { width: 3px; border-top-width: 12px; }
-.dot { width: 0; border: 5px solid; border-radius: 50%; }
-"""
 
 _TICK = """
 const size = Math.abs(tick)

@@ -5,15 +5,16 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.events import Tap
-from bokeh.models import DataRange1d, HoverTool, LinearScale, Range1d
+from bokeh.models import CustomJS, DataRange1d, HoverTool, LinearScale, Range1d
 from bokeh.plotting import figure
 
 from .. import palette
 from ..results.sample import histogram
 from ..results.spectrum import Solved
 from ..state import Store
-from .charts import FADED, FONT, Key, chart, clear, pane, source
+from .charts import FADED, FONT, chart, clear, pane, source
 from .fields import Form, Switch
+from .key import Key
 
 MOST_BULK_LABELS = 11
 RUG_HEIGHT = 0.05
@@ -27,7 +28,8 @@ class Density(pn.viewable.Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store, self._pane = store, pane()
-        self._axes: tuple[bool, bool, int] | None = None
+        self._axes: tuple[bool, bool] | None = None
+        self._loaded = store.loaded
         self._drawn: dict[str, object] = {}
         store.param.watch(self._update, ["scenario", "solved", "sample", "probed", "loaded"])
         self._update()
@@ -36,13 +38,12 @@ class Density(pn.viewable.Viewer):
         add = Form(self._store).add
         names = ("log_x", "log_y", "grid")
         switches = [add(Switch(self._store, ("view", name), button=True)) for name in names]
-        key = Key()
-        key.show(
-            {
-                "Limit": (palette.CURVE, "solid"),
-                "Monte Carlo": (palette.SAMPLE, "bar"),
-                "Population λ": (palette.POPULATIONS[0], "tick"),
-            }
+        key = Key(
+            entries=[
+                ("Limit", palette.CURVE, "solid"),
+                ("Monte Carlo", palette.SAMPLE, "bar"),
+                ("Population λ", palette.POPULATIONS[0], "tick"),
+            ]
         )
         bar = pn.Row(*switches, key, sizing_mode="stretch_width", margin=(0, 10))
         return pn.Column(bar, self._pane, sizing_mode="stretch_both")
@@ -52,16 +53,13 @@ class Density(pn.viewable.Viewer):
         view, solved = store.scenario.view, store.solved
         if solved is None:
             return
-        axes = view.log_x, view.log_y, store.loaded
-        # New axes wait for the curve that they belong to.
-        rebuilt = axes != self._axes and (
-            self._axes is None
-            or store.loaded == self._axes[2]
-            or solved.scenario.model == store.scenario.model
-        )
+        # A newly loaded scenario's axes wait for the curve that they belong to.
+        waiting = store.loaded != self._loaded and solved.scenario.model != store.scenario.model
+        axes = self._axes if waiting and self._axes else (view.log_x, view.log_y)
+        rebuilt = axes != self._axes
         if rebuilt:
             self._axes, self._drawn = axes, {}
-            plot = self._build(view.log_x, view.log_y)
+            self._plot = self._build(*axes)
         colours = tuple(population.colour for population in solved.scenario.populations)
         self._draw(self._draw_curve, solved)
         self._draw(self._draw_rug, solved.scenario.model[-1], colours)
@@ -71,7 +69,10 @@ class Density(pn.viewable.Viewer):
         stale = store.sample and store.sample.solved.scenario.model != store.scenario.model
         self._bars.glyph.fill_alpha = 0.5 * (FADED if stale else 1)
         if rebuilt:
-            self._pane.object = plot
+            self._pane.object = self._plot
+        if not waiting:
+            self._loaded = store.loaded
+            self._plot.tags = [store.loaded]
 
     def _draw(self, method: Any, *inputs: object) -> None:
         """Call a drawing method if its inputs changed, so that nothing is sent twice."""
@@ -104,6 +105,8 @@ class Density(pn.viewable.Viewer):
         limits = plot.scatter("x", "y", source=self._limits, alpha=0)
         plot.x_range.renderers = plot.y_range.renderers = [limits]
         self._add_glyphs(plot)
+        plot.tags = [self._store.loaded]
+        plot.js_on_change("tags", CustomJS(code="cb_obj.reset.emit()"))
         plot.on_event(Tap, self._set_probe)
         return plot
 

@@ -152,40 +152,34 @@ class Slider(Field):
         span: tuple[float, float],
         *,
         log: bool = False,
-        label: str | None = None,
-        colour: str | None = None,
         apply: Apply | None = None,
         read: Callable[[Scenario], Any] | None = None,
         digits: int = 6,
     ) -> None:
         super().__init__(store, path, apply, read)
         self._span, self._log, self._digits = span, log, digits
-        label = label or self.label
         self.slider = pmui.FloatSlider(
-            label=label,
             description=self.tooltip,
             start=self.position(span[0]),
             end=self.position(span[1]),
             value=self.position(span[0]),
             step=0.01,
-            bar_color=colour,
             show_value=False,
             size="small",
             sizing_mode="stretch_width",
             margin=(0, 8, 0, 6),
-            sx=_SLIDER_STYLE | ({"& .MuiSlider-thumb": {"color": colour}} if colour else {}),
         )
-        self.box = pmui.TextInput(
-            label=f"{label}, typed", size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE
-        )
-        self._message = pn.pane.Str(
-            visible=False, margin=(0, 6), styles=_ERROR_STYLE, stylesheets=[_WRAP]
-        )
-        row = pn.Row(self.slider, self.box, sizing_mode="stretch_width")
-        self.view = pn.Column(row, self._message, sizing_mode="stretch_width", margin=(2, 0))
-        self.slider.param.watch(lambda event: self._slide(event.new, True), "value")
+        self.box = pmui.TextInput(size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE)
+        self.view = pn.Row(self.slider, self.box, sizing_mode="stretch_width", margin=(2, 0))
+        self.dress(self.label)
+        self.slider.param.watch(lambda event: self._slide(event.new), "value")
         self.slider.param.watch(lambda _: self._release(), "value_throttled")
         self.box.param.watch(lambda event: self._edit(lambda: parse_number(event.new)), "value")
+
+    def dress(self, label: str, colour: str | None = None) -> None:
+        tint = {"& .MuiSlider-thumb": {"color": colour}} if colour else {}
+        self.slider.param.update(label=label, bar_color=colour, sx=_SLIDER_STYLE | tint)
+        self.box.label = f"{label}, typed"
 
     def position(self, value: float) -> float:
         return math.log10(max(value, 1e-300)) if self._log else value
@@ -193,16 +187,15 @@ class Slider(Field):
     def _value(self, position: float) -> float:
         return float(f"{10**position:.3g}") if self._log else round(position, 6)
 
-    def _slide(self, position: float, dragging: bool) -> None:
-        self._edit(lambda: self._value(position), dragging)
+    def _slide(self, position: float) -> None:
+        self._edit(lambda: self._value(position), dragging=True)
 
     def _release(self) -> None:
         if not self._showing:
             self.store.dragging = False
 
     def _show(self, value: float, error: str) -> None:
-        self._message.param.update(object=error, visible=bool(error))
-        self.box.error_state = bool(error)
+        self.box.param.update(error_state=bool(error), helper_text=error)
         if error:
             return
         _fill(self.box, f"{value:.{self._digits}g}")
@@ -228,8 +221,8 @@ class Form:
         field.refresh()
         return field
 
-    def clear(self) -> None:
-        self._fields = []
+    def clear(self, keep: int = 0) -> None:
+        self._fields = self._fields[:keep]
 
     def _refresh(self, *_: object) -> None:
         for field in self._fields:
@@ -262,6 +255,7 @@ _BOX_STYLE = {
     "& label": {"opacity": 0, "pointerEvents": "none"},
     "& legend": {"maxWidth": 0},
     "& input": {"padding": "7px 8px", "fontSize": "0.92rem"},
+    "& .MuiFormHelperText-root": {"width": "280px", "marginLeft": "-190px", "textAlign": "right"},
 }
 _TOGGLE_STYLE = {
     "padding": "1px 8px",
@@ -269,5 +263,3 @@ _TOGGLE_STYLE = {
     "fontSize": "0.9rem",
     "whiteSpace": "nowrap",
 }
-_ERROR_STYLE = {"color": "var(--mui-palette-error-main, #d32f2f)"}
-_WRAP = "pre { font: 0.8rem Roboto, sans-serif; white-space: pre-wrap; margin: 0; }"

@@ -27,7 +27,8 @@ class Weights(pn.viewable.Viewer):
     def __init__(self, store: Store) -> None:
         super().__init__()
         self._store, self._form = store, Form(store)
-        self._rows: list[tuple[str, int]] = []
+        self._sliders: list[Slider] = []
+        self._shown: list[tuple[str, int]] = []
         self._column = pn.Column(sizing_mode="stretch_width")
         store.param.watch(self._rebuild, "scenario")
         self._rebuild()
@@ -37,20 +38,25 @@ class Weights(pn.viewable.Viewer):
 
     def _rebuild(self, *_: object) -> None:
         rows = [(p.name, p.colour) for p in self._store.scenario.populations]
-        if rows != self._rows:
-            self._rows = rows
-            self._form.clear()
-            self._column.objects = [
-                self._form.add(self._slider(k, *row)) for k, row in enumerate(rows)
-            ]
+        if rows == self._shown:
+            return
+        # New widgets are slow to draw, so those that exist are relabelled.
+        self._form.clear(keep=len(rows))
+        missing = range(len(self._sliders), len(rows))
+        self._sliders = self._sliders[: len(rows)] + [
+            self._form.add(self._slider(k)) for k in missing
+        ]
+        for slider, (name, colour) in zip(self._sliders, rows, strict=True):
+            slider.dress(f"{name[:24]}: weight α", palette.POPULATIONS[colour])
+        if len(rows) != len(self._shown):
+            self._column.objects = [slider.view for slider in self._sliders]
+        self._shown = rows
 
-    def _slider(self, index: int, name: str, colour: int) -> Slider:
+    def _slider(self, index: int) -> Slider:
         return Slider(
             self._store,
             ("populations", index, "weight"),
             (0, 1),
-            label=f"{name[:24]}: weight α",
-            colour=palette.POPULATIONS[colour],
             apply=lambda scenario, weight: edits.reweighted(scenario, index, weight),
             read=lambda scenario: scenario.shares[index],
             digits=4,
@@ -67,7 +73,7 @@ class Editor(pn.viewable.Viewer):
         )
         self._fields = pn.Column(sizing_mode="stretch_width")
         self._which.param.watch(self._select, "value")
-        store.param.watch(self._rebuild, ["scenario", "loaded"])
+        store.param.watch(self._rebuild, "scenario")
         self._rebuild()
 
     def __panel__(self) -> pn.Column:
@@ -101,7 +107,7 @@ class Editor(pn.viewable.Viewer):
             numbered_names(scenario),
         )
         spec = scenario.populations[index].covariance
-        layout = index, spec.family, _typeable(spec), self._store.loaded
+        layout = index, spec.family, _typeable(spec)
         if layout != self._layout:
             self._layout = layout
             self._form.clear()

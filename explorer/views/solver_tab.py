@@ -12,8 +12,9 @@ from .. import palette
 from ..files.typed import parse_number
 from ..results.probe import COLD, CURRENT, PLAIN, Probed
 from ..state import Store
-from .charts import FONT, Key, chart, pane, source
+from .charts import FONT, chart, pane, source, veil
 from .fields import Choice, Form, Slider, Text
+from .key import Key
 from .populations import numbered_names
 
 #: Each run's colour and dash. The first is drawn on top.
@@ -39,6 +40,7 @@ class SolverTab(pn.viewable.Viewer):
         self._shades = LinearColorMapper(Cividis256, low=-3, high=1)
         self._surface = self._landscape()
         residuals, heights = self._traces()
+        self._veil = veil(self._surface, residuals, heights)
         self._panes = [
             pane(self._surface),
             pn.Column(pane(residuals), pane(heights, "stretch_width"), sizing_mode="stretch_both"),
@@ -157,8 +159,7 @@ class SolverTab(pn.viewable.Viewer):
         scenario, probed = self._store.scenario, self._store.probed
         self._unknown.offer(numbered_names(scenario))
         self._unknown.view.disabled = len(scenario.populations) == 1
-        stale = probed is None or probed.solved.scenario.model != scenario.model
-        self._plots.styles = {"opacity": "0.45" if stale else "1"}
+        self._veil(probed is not None and probed.solved.scenario.model != scenario.model)
 
     def _draw(self, *_: object) -> None:
         probed: Probed | None = self._store.probed
@@ -175,7 +176,9 @@ class SolverTab(pn.viewable.Viewer):
             "dh": [np.ptp(surface.imag)],
         }
         self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}
-        self._key.show({f"{name}: {_outcome(probed.runs[name])}": STYLES[name] for name in STYLES})
+        self._key.entries = [
+            (f"{name}: {_outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
+        ]
         for name, run in probed.runs.items():
             # A cold start wanders widely, so its path is drawn only when it ends badly.
             path = run.e[:, k] if name != COLD or run.spurious else run.e[:, k] * np.nan

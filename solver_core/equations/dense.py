@@ -15,97 +15,110 @@ class DenseKernel(Kernel):
     def __init__(self, blocks: Sequence[DenseBlock], backend: Backend) -> None:
         super().__init__(backend)
         self.blocks, self.backend = blocks, backend
-        self.populations, self.size, _ = blocks[0].matrices.shape
-        matrices = (
-            np.stack([b.matrices for b in blocks]) if len(blocks) > 1 else blocks[0].matrices[None]
+        populations, self.size, _ = blocks[0].matrices.shape
+        self.real = blocks[0].matrices.dtype.kind == "f"
+        terms = np.empty(
+            (len(blocks), populations + 1, self.size, self.size), blocks[0].matrices.dtype
         )
-        self.real = matrices.dtype.kind == "f"
-        self.matrices = backend.put(matrices)
-        variances = np.ones((len(blocks), self.populations + 1, self.size))
-        variances[:, :-1] = matrices.diagonal(axis1=2, axis2=3).real
-        self.variances = backend.put(variances)
+        # Each term is divided by its mean variance, so that no unit can overflow.
+        sizes = np.array([[*(block.traces / block.share), 1] for block in blocks])
+        terms[:, -1] = np.eye(self.size)
+        for stack, block, own in zip(terms, blocks, sizes, strict=True):
+            np.divide(block.matrices, own[:-1, None, None], out=stack[:-1])
+        self.terms, self.sizes = backend.put(terms), backend.put(sizes)
+        self.variances = backend.put(terms.diagonal(axis1=2, axis2=3).real.copy())
         self.unit = backend.put(np.array([[block.unit] for block in blocks]))
-        self.identity = backend.put(np.eye(self.size))
-        self.item_bytes = 48 * (self.populations + 1) * self.size**2
+        self.item_bytes = 48 * (populations + 1) * self.size**2
         self.heavy = self.size >= 24
 
     def first_order(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
         xp = self.xp
-        matrices = self._of(self.matrices, owner)
-        resolvent = self._inverse(self._combine(matrices, coefficients))
-        column = xp.reshape(resolvent.mT, (-1, self.size**2, 1))
-        traces = self._times(self._flat(matrices), column)[:, :, 0]
-        traces = xp.concat([traces, xp.linalg.trace(resolvent)[:, None]], axis=1)
-        return (coefficients * traces * self._of(self.unit, owner),)
+        terms, (factors, _) = self._of(self.terms, owner), self._factors(owner, coefficients)
+        resolvent = self._inverse(self._sum(terms, factors))
+        row = xp.reshape(resolvent.mT, (-1, 1, self.size**2))
+        traces = self._times(row, self._flat(terms).mT)[:, 0, :]
+        return (factors * traces * self._of(self.unit, owner),)
 
     def second_order(
         self, owner: DeviceArray, coefficients: DeviceArray, scale: DeviceArray | None = None
     ) -> Results:
-        xp = self.xp
-        matrices = self._of(self.matrices, owner)
-        resolvent = self._inverse(self._combine(matrices, coefficients))
-        stacked = xp.reshape(matrices, (matrices.shape[0], -1, self.size))
-        products = xp.reshape(self._times(stacked, resolvent), (-1, *matrices.shape[1:]))
-        products = xp.concat([products, resolvent[:, None, :, :]], axis=1)
-        products *= coefficients[:, :, None, None]
-        diagonals = xp.abs(coefficients)[:, :, None] * self._of(self.variances, owner)
-        return self._contract(products, diagonals, resolvent, self._of(self.unit, owner), scale)
+        terms, (factors, _) = self._of(self.terms, owner), self._factors(owner, coefficients)
+        variances, unit = self._of(self.variances, owner), self._of(self.unit, owner)
+        return self._expand(terms, variances, factors, unit, scale)
 
     def careful_second_order(
         self, owner: DeviceArray, coefficients: DeviceArray, scale: DeviceArray | None = None
     ) -> Results:
         """`second_order` at about four times the cost, with the square root of its error."""
-        xp = self.xp
-        terms, signed = self._whitened(owner, coefficients)
-        resolvent = self._inverse(xp.sum(signed, axis=1))
-        diagonals = xp.abs(xp.linalg.diagonal(terms))
-        products = signed @ resolvent[:, None, :, :]
-        return self._contract(products, diagonals, resolvent, self._of(self.unit, owner), scale)
+        terms, phases = self._whitened(owner, coefficients)
+        variances = self.xp.abs(self.xp.linalg.diagonal(terms))
+        return self._expand(terms, variances, phases, self._of(self.unit, owner), scale)
 
     def count(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
         xp = self.xp
-        matrices = self._of(self.matrices, owner)
-        values = xp.linalg.eigvalsh(self._combine(matrices, coefficients))
-        nearest = self._nearest_to_zero(values)
-        diagonal = xp.abs(coefficients)[:, None, :] @ self._of(self.variances, owner)
+        factors, divisor = self._factors(owner, coefficients)
+        values = xp.linalg.eigvalsh(self._sum(self._of(self.terms, owner), factors))
+        nearest = self._nearest_to_zero(values * divisor)
+        diagonal = xp.abs(factors)[:, None, :] @ self._of(self.variances, owner)
         if xp.any(xp.abs(values) < rounding(self.size) * xp.max(diagonal, axis=2)):
             # Whitening keeps the signs (Sylvester's law of inertia) and makes them legible.
-            values = xp.linalg.eigvalsh(xp.sum(self._whitened(owner, coefficients)[1], axis=1))
+            values = xp.linalg.eigvalsh(self._sum(*self._whitened(owner, coefficients)))
         positive = xp.sum(xp.astype(values > 0, xp.float64), axis=1)
         return (positive * self._of(self.unit, owner)[:, 0], *nearest)
 
-    def _contract(
+    def _factors(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
+        """The coefficients of the stored terms in A/|z|, and that |z|."""
+        divisor = self.xp.abs(coefficients[:, -1:])
+        return coefficients * self._of(self.sizes, owner) / divisor, divisor
+
+    def _expand(
         self,
-        products: DeviceArray,
-        diagonals: DeviceArray,
-        resolvent: DeviceArray,
+        terms: DeviceArray,
+        variances: DeviceArray,
+        factors: DeviceArray,
         unit: DeviceArray,
         scale: DeviceArray | None,
     ) -> Results:
-        """Take the traces of the P_k. `diagonals` holds those of the terms' absolute values."""
         xp = self.xp
+        resolvent = self._inverse(self._sum(terms, factors))
+        count = terms.shape[1]
+        stacked = xp.reshape(terms, (terms.shape[0], 1, -1, self.size))
+        split = self.real and resolvent.dtype != xp.float64
+        # Real terms times a complex resolvent take half the work as two real products.
+        right = (
+            xp.stack([xp.real(resolvent), xp.imag(resolvent)], axis=1)
+            if split
+            else resolvent[:, None, ...]
+        )
+        products = xp.reshape(stacked @ right, (resolvent.shape[0], -1, self.size, self.size))
         transposed = self._flat(products.mT)
-        first = xp.linalg.trace(products) * unit
-        pairs = self._flat(products) @ transposed.mT
-        second = pairs * unit[:, :, None]
+        traces, pairs = xp.linalg.trace(products), self._flat(products) @ transposed.mT
+        if split:
+            traces = traces[:, :count] + 1j * traces[:, count:]
+            pairs = pairs[:, :count, :] + 1j * pairs[:, count:, :]
+            pairs = pairs[:, :, :count] + 1j * pairs[:, :, count:]
+        pairs = pairs * factors[:, :, None] * factors[:, None, :]
+        first, second = traces * factors * unit, pairs * unit[:, :, None]
         reach = xp.sqrt(xp.abs(xp.linalg.diagonal(pairs)))
-        # Each entry of A is off by about ε·sqrt(a_i a_j), where a sums the terms' diagonals.
-        level = xp.sqrt(xp.sum(diagonals, axis=1, keepdims=True))
-        balanced = xp.abs(resolvent) * level * level.mT
-        amplified = xp.sum(balanced * balanced, axis=2, keepdims=True) + 1
-        noise = ((diagonals / level**2) @ amplified)[:, :, 0] * unit
+        noise = self._noise(resolvent, xp.abs(factors)[:, :, None] * variances) * unit
         if scale is None:
             return first, second, reach, noise
-        # Complex Hermitian populations leave rounding in the imaginary parts.
         first, second = self._real(first), self._real(second)
         radius, mode = self._top_mode(second, scale)
-        blend = self._times((scale * mode)[:, None, :], self._flat(products[:, :-1, :, :]))
-        blend = xp.reshape(blend, resolvent.shape)
-        third = (transposed @ xp.reshape(blend @ blend, (-1, self.size**2, 1)))[:, :, 0]
+        blend = self._sum(products[:, :-1, ...], scale * mode * factors[:, :-1])
+        third = (transposed @ self._flat(blend @ blend)[:, :, None])[:, :, 0] * factors
         return first, second, reach, noise, radius, mode, self._real(third) * unit
 
+    def _noise(self, resolvent: DeviceArray, diagonals: DeviceArray) -> DeviceArray:
+        """Entry (i, j) of A is off by about ε·sqrt(a_i a_j), where a sums the terms' diagonals."""
+        xp = self.xp
+        level = xp.sum(diagonals, axis=1, keepdims=True)
+        squares = xp.abs(resolvent) ** 2
+        amplified = level.mT * (squares @ level.mT) + 1
+        return ((diagonals / level) @ amplified)[:, :, 0]
+
     def _whitened(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
-        """The terms in the basis where their absolute values sum to I, without and with phase.
+        """The terms in the basis where their absolute values sum to I, and their phases.
 
         It comes from the QR factors of the stacked square roots, so A itself is never formed.
         """
@@ -114,34 +127,30 @@ class DenseKernel(Kernel):
         roots = self._of(self._roots, owner) * xp.sqrt(self._finite(sizes))[:, :, None, None]
         q, _ = xp.linalg.qr(xp.reshape(roots, (roots.shape[0], -1, self.size)))
         q = xp.reshape(q, roots.shape)
-        terms = (q if self.real else xp.conj(q)).mT @ q
-        return terms, terms * (coefficients / sizes)[:, :, None, None]
+        return (q if self.real else xp.conj(q)).mT @ q, coefficients / sizes
 
     @cached_property
     def _roots(self) -> DeviceArray:
-        shape = (len(self.blocks), self.populations + 1, self.size, self.size)
-        roots = np.zeros(shape, float if self.real else complex)
+        roots = np.zeros(self.terms.shape, float if self.real else complex)
         roots[:, -1] = np.eye(self.size)
         for stack, block in zip(roots, self.blocks, strict=True):
             for root, factor in zip(stack, block.factors, strict=False):
                 root[: len(factor.values)] = factor.root.conj().T
         return self.backend.put(roots)
 
-    def _combine(self, matrices: DeviceArray, coefficients: DeviceArray) -> DeviceArray:
-        """A = Σ c_k Λ_k − zI."""
-        xp = self.xp
-        total = self._times(self._flat(matrices).mT, coefficients[:, :-1, None])
-        total = xp.reshape(total, (-1, self.size, self.size))
-        return total + coefficients[:, -1:, None] * self.identity
+    def _sum(self, terms: DeviceArray, factors: DeviceArray) -> DeviceArray:
+        total = self._times(factors[:, None, :], self._flat(terms))
+        return self.xp.reshape(total, (-1, self.size, self.size))
 
-    def _times(self, left: DeviceArray, right: DeviceArray) -> DeviceArray:
-        """A product that takes half the work when `left` is real and `right` is complex."""
+    def _times(self, row: DeviceArray, matrix: DeviceArray) -> DeviceArray:
+        """A product that does not make a complex copy of a real matrix."""
         xp = self.xp
-        if left.dtype != xp.float64 or right.dtype == xp.float64:
-            return left @ right
-        width = right.shape[-1]
-        parts = left @ xp.concat([xp.real(right), xp.imag(right)], axis=-1)
-        return parts[..., :width] + 1j * parts[..., width:]
+        if matrix.dtype != xp.float64 or row.dtype == xp.float64:
+            return row @ matrix
+        parts = xp.concat([xp.real(row), xp.imag(row)], axis=1) @ matrix
+        product = 1j * parts[:, 1:, :]
+        product += parts[:, :1, :]
+        return product
 
     def _inverse(self, matrices: DeviceArray) -> DeviceArray:
         """Invert each matrix. A singular one gives NaN, as on CuPy, and spares the others."""
@@ -159,4 +168,5 @@ class DenseKernel(Kernel):
         return self.xp.reshape(matrices, (*matrices.shape[:-2], -1))
 
     def _real(self, array: DeviceArray) -> DeviceArray:
+        """At a real point, complex Hermitian terms leave only rounding in the imaginary parts."""
         return array if self.real else self.xp.real(array)

@@ -1,0 +1,44 @@
+"""A legend outside the figure, where it hides no data."""
+
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+
+class Key(JSComponent):
+    """Its height is fixed, so new entries never lay the page out again."""
+
+    entries = param.List(doc='(label, colour, a CSS line style or "bar", "tick" or "dot")')
+
+    _esm = """
+    export function render({model}) {
+      const box = document.createElement("div")
+      box.className = "key"
+      const show = () => box.replaceChildren(...model.entries.map(([label, colour, kind]) => {
+        const entry = document.createElement("span"), mark = document.createElement("i")
+        mark.className = kind
+        mark.style.color = colour
+        entry.append(mark, label)
+        return entry
+      }))
+      model.on("entries", show)
+      show()
+      return box
+    }"""
+    _stylesheets = [  # noqa: RUF012
+        """
+        .key { display: flex; flex-wrap: wrap; justify-content: flex-end; align-content: center;
+               column-gap: 12px; height: 28px; }
+        span { font: 0.92rem/15px Roboto, sans-serif; white-space: nowrap; }
+        i { display: inline-block; width: 18px; margin-right: 5px; vertical-align: middle;
+            border-top: 3px solid; }
+        .dashed { border-top-style: dashed; }
+        .dotted { border-top-style: dotted; }
+        .bar { width: 13px; border-top-width: 13px; opacity: 0.6; }
+        .tick { width: 3px; border-top-width: 12px; }
+        .dot { width: 0; border: 5px solid; border-radius: 50%; }"""
+    ]
+
+    def __init__(self, **params: Any) -> None:
+        super().__init__(sizing_mode="stretch_width", height=28, margin=(0, 12), **params)
