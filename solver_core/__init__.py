@@ -2,6 +2,7 @@
 
 from . import covariances
 from .checks import ConvergenceWarning
+from .edge_newton.settings import EdgeNewton
 from .landscape import landscape
 from .mixandmix import MixAndMix
 from .mixture import Mixture
@@ -12,6 +13,7 @@ from .trace import trace
 
 __all__ = [
     "ConvergenceWarning",
+    "EdgeNewton",
     "MixAndMix",
     "Mixture",
     "Spectrum",

@@ -35,6 +35,13 @@ class Problem:
         rows = np.sqrt(self.gamma * self.block.traces.max())
         return float((np.sqrt(self.mean_eigenvalues.max()) + rows) ** 2)
 
+    @cached_property
+    def floor(self) -> float:
+        """The smallest scale in the problem: below it, the populations have no detail left."""
+        pairs = zip(self.weights, self.block.eigenvalues, strict=True)
+        own = min(weight * values[values > 0].min() for weight, values in pairs)
+        return float(min(own, self.mean_eigenvalues.min()))
+
 
 class Structure:
     """Checked populations and their blocks. It is shared by mixtures that differ in α or γ."""

@@ -11,6 +11,7 @@ from .equations import Equations
 from .mixandmix import MixAndMix
 from .mixandmix.homotopy import iterate
 from .mixture import Mixture, whole_problem
+from .solve import Method, checked_method
 from .threads import serial_blas
 
 
@@ -42,22 +43,30 @@ class Trace:
     density: float
 
 
-def trace(mixture: Mixture, x: float, method: MixAndMix | None = None) -> Trace:
-    """Run the solver at the one point x > 0 from a cold start, and record each iterate."""
-    method = method or MixAndMix()
+def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
+    """Run a solver at the one point x > 0 from a cold start, and record each iterate."""
+    method = checked_method(method)
     point, owner = np.array([number("x", x, 1e-250)]), np.zeros(1, int)
     problem = whole_problem(mixture)
     equations = Equations([problem], CPU)
     steps: list[tuple[Array, ...]] = []
+
+    def record(*row: Array) -> None:
+        steps.append(row)
+
     with serial_blas(), np.errstate(all="ignore"):
-        end, converged = iterate(
-            equations, owner, point, None, method, lambda *row: steps.append(row)
-        )
-        truth = find_roots(equations, owner, point * (1 + 1j * method.epsilon**2), 1e-10)
+        if isinstance(method, MixAndMix):
+            end, converged = iterate(equations, owner, point, None, method, record)
+            truth = find_roots(equations, owner, point * (1 + 1j * method.epsilon**2), 1e-10)
+            slack = 0.05 * np.abs(truth.e).max() + 10 * method.epsilon
+            spurious = converged[0] and truth.found[0] and np.abs(end - truth.e).max() > slack
+        else:
+            roots = find_roots(equations, owner, point, method.tolerance, record=record)
+            end, converged, spurious = roots.e, roots.found, False
+            # Newton stops on an estimate of its last step's error; show what that step gave.
+            record(np.zeros(1), end, np.abs(equations.g(owner, point + 0j, end) - end).max(axis=1))
+        density = float(equations.sigma(owner, end).imag[0] / (np.pi * x))
     lifts, iterates, residual = (np.concatenate(column) for column in zip(*steps, strict=True))
     e = np.full((len(steps), len(mixture.weights)), np.nan, complex)
     e[:, problem.block.members] = iterates
-    astray = np.abs(end - truth.e).max() > 0.05 * np.abs(truth.e).max() + 10 * method.epsilon
-    density = float(equations.sigma(owner, end).imag[0] / (np.pi * x))
-    spurious = bool(converged[0] and truth.found[0] and astray)
-    return Trace(e, residual, np.sqrt(lifts), bool(converged[0]), spurious, density)
+    return Trace(e, residual, np.sqrt(lifts), bool(converged[0]), bool(spurious), density)

@@ -28,6 +28,9 @@ class Route(NamedTuple):
     final_steps: int
 
 
+#: Points go through Newton in batches whose Jacobians hold about this many numbers.
+JACOBIAN_ENTRIES = 500_000
+
 DIRECT = Route(cooling=1, trust=0.5, steps=9, final_steps=9)
 BRISK = Route(cooling=8, trust=0.5, steps=120, final_steps=25)
 CAREFUL = Route(cooling=2, trust=0.02, steps=1500, final_steps=70)
@@ -71,10 +74,12 @@ def find_roots(
     """
     tolerance = np.broadcast_to(tolerance, z.shape)
     roots = Roots.blank(equations.far_field(owner, z))
+    most = max(8, JACOBIAN_ENTRIES // (roots.e.shape[1] + 1) ** 2)
 
     def attempt(route: Route, height: Array, start: Array | None) -> None:
-        rows = np.flatnonzero(~roots.found)
-        if rows.size:
+        unsolved = np.flatnonzero(~roots.found)
+        for begin in range(0, len(unsolved), most):
+            rows = unsolved[begin : begin + most]
             who, where, up = owner[rows], z[rows], height[rows]
             e = equations.far_field(who, _lifted(where, up)) if start is None else start[rows]
             descent = _descend(equations, who, where, e, up, tolerance[rows], route, record)
@@ -85,7 +90,7 @@ def find_roots(
         if distance is not None:
             attempt(BRISK, distance, guess.real + 1j * np.abs(guess.imag))
     if not roots.found.all():
-        sky = np.array([problem.ceiling for problem in equations.problems])[owner] / np.abs(z)
+        sky = equations.ceilings[owner] / np.abs(z)
         attempt(BRISK, np.maximum(sky / 2, 0.5), None)
         attempt(CAREFUL, np.maximum(4 * sky, 4), None)
     return roots
@@ -149,17 +154,17 @@ class _Newton(NamedTuple):
 
 def _newton_step(linear: Linearisation) -> _Newton:
     inverse = solve_small(np.eye(linear.drift.shape[1]) - linear.jacobian)
-    step = _apply(inverse, linear.residual)
+    step = apply(inverse, linear.residual)
     size, gain = np.abs(step), np.abs(inverse)
     bend = nonlinearity(linear.reach, size)
-    noise = _apply(gain, linear.noise)
+    noise = apply(gain, linear.noise)
     # Kantorovich: the neglected second-order term, passed through the same inverse.
-    remainder = _apply(gain, size + _apply(np.abs(linear.jacobian), size)) * bend[:, None]
+    remainder = apply(gain, size + apply(np.abs(linear.jacobian), size)) * bend[:, None]
     longest = size.max(axis=1)
     trusted = (remainder.max(axis=1) < 0.1 * longest) | (size <= 8 * noise).all(axis=1)
     error = np.minimum(remainder, size) + noise + 1e-14 * longest[:, None]
     return _Newton(
-        step, -_apply(inverse, linear.drift), bend, error, noise, trusted & (bend < 0.1), gain
+        step, -apply(inverse, linear.drift), bend, error, noise, trusted & (bend < 0.1), gain
     )
 
 
@@ -252,5 +257,5 @@ def solve_small(matrices: Array) -> Array:
         return np.where(singular, np.nan, np.linalg.inv(safe))
 
 
-def _apply(matrices: Array, vectors: Array) -> Array:
+def apply(matrices: Array, vectors: Array) -> Array:
     return np.einsum("bjk,bk->bj", matrices, vectors)

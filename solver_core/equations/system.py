@@ -7,6 +7,7 @@ eigenvalues scale like one. The large arrays stay in the kernel; these are K num
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -68,6 +69,16 @@ class Equations:
             if isinstance(blocks[0], DenseBlock)
             else DiagonalKernel(cast(list[DiagonalBlock], blocks), backend)
         )
+        #: Whether evaluations cost more than the rounds that they come in.
+        self.costly = self.kernel.heavy
+
+    @cached_property
+    def ceilings(self) -> Array:
+        return np.array([problem.ceiling for problem in self.problems])
+
+    @cached_property
+    def hard_edges(self) -> Array:
+        return np.array([problem.rank.hard_edge for problem in self.problems])
 
     def far_field(self, owner: Array, z: Array) -> Array:
         """e_k = −τ(Λ_k)/z, the solution far from the spectrum."""

@@ -1,0 +1,23 @@
+"""The one setting of Edge-Newton."""
+
+from dataclasses import dataclass
+
+from ..checks import number
+
+
+@dataclass(frozen=True, kw_only=True)
+class EdgeNewton:
+    """Newton's method on the real axis, with edges as folds and masses by counting.
+
+    Parameters
+    ----------
+    tolerance
+        The error allowed in x·f(x), relative to its peak in the same bulk. Nodes are added
+        until two orders of interpolation agree to this, and until each bulk's integral matches
+        its counted mass. Above about 1e-5 a very narrow gap may pass for a dip.
+    """
+
+    tolerance: float = 1e-8
+
+    def __post_init__(self) -> None:
+        number("tolerance", self.tolerance, 1e-13, 0.1)

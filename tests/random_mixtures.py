@@ -1,0 +1,148 @@
+"""Seeded problems that nobody picked, and the checks that every answer must pass.
+
+`python -m tests.random_mixtures 0 2000` runs a range of seeds and prints those that fail.
+"""
+
+import sys
+import warnings
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+from scipy.stats import ortho_group, unitary_group
+
+from solver_core import Mixture, solve
+from solver_core.backend import CPU
+from solver_core.edge_newton.points import find_roots
+from solver_core.equations import Equations
+from solver_core.mixture import whole_problem
+from tests.truth import as_matrices, exact_moments
+
+
+def shares(rng, count):
+    """Equal, uneven, or down to 1e-5; sometimes with an exact zero."""
+    values = [np.ones(count), rng.uniform(0.1, 1, count), 10 ** rng.uniform(-5, 0, count)]
+    values = values[rng.integers(3)]
+    if count > 1 and rng.random() < 0.15:
+        values[rng.integers(count)] = 0
+    return values / values.sum()
+
+
+def turn(rng, size, is_complex):
+    group = unitary_group if is_complex else ortho_group
+    return group.rvs(size, random_state=rng) if size > 1 else np.eye(1)
+
+
+def critical_gammas_of_atoms(atoms, weights):
+    """A gap separates two neighbours when γ < 1 / min Σ w t²/(t − u)², with u between them."""
+    order = np.argsort(atoms)
+    atoms, weights = np.asarray(atoms)[order], np.asarray(weights)[order]
+    found = []
+    for low, high in zip(atoms[:-1], atoms[1:], strict=True):
+
+        def pull(s, low=low, high=high):
+            u = low + (high - low) / (1 + np.exp(-s))
+            return weights @ (atoms / (atoms - u)) ** 2
+
+        best = minimize_scalar(pull, bounds=(-30, 30), method="bounded", options={"xatol": 1e-12})
+        found.append(1 / best.fun)
+    return np.sort(found)
+
+
+def random_mixture(seed):
+    rng = np.random.default_rng(seed)
+    if seed % 10 == 9:
+        atoms = 10 ** rng.uniform(0, 2, rng.integers(2, 6))
+        weights = rng.dirichlet(np.ones(len(atoms)))
+        gamma = np.clip(rng.choice(critical_gammas_of_atoms(atoms, weights)), 1e-5, 1e3)
+        if rng.random() < 0.5:
+            return Mixture([atoms], multiplicities=weights, gamma=gamma)
+        return Mixture([[atom] for atom in atoms], weights=weights, gamma=1 / gamma)
+
+    count, size = rng.integers(1, 9), rng.integers(1, 13)
+    decades = rng.choice([0.5, 2, 6, 12])
+    values = 10 ** (decades * rng.random((count, size)))
+    if rng.random() < 0.25:
+        values = 10 ** (decades * rng.random((count, 1))) * rng.uniform(0.5, 1, (count, size))
+    pattern = rng.choice(["full", "singular", "orthogonal"], p=[0.5, 0.35, 0.15])
+    group = rng.integers(2, size=size) if pattern == "orthogonal" else np.zeros(size, int)
+    if pattern == "singular":
+        values *= rng.random((count, size)) < rng.uniform(0.3, 0.9)
+    if pattern == "orthogonal":
+        values *= group == rng.integers(2, size=(count, 1))
+    weights, multiplicities = shares(rng, count), shares(rng, size)
+    values[weights.argmax(), multiplicities.argmax()] += 1
+    gamma = 10 ** rng.uniform(-5, 3) if rng.random() < 0.4 else 10 ** rng.uniform(-1.5, 1)
+    if rng.random() < 0.25:
+        gamma = 1 + rng.choice([0, 0, 1e-9, -1e-9])
+    kind = rng.choice(["diagonal", "real", "complex"])
+    if kind == "diagonal":
+        return Mixture(list(values), weights=weights, multiplicities=multiplicities, gamma=gamma)
+    shared, matrices = turn(rng, size, kind == "complex"), []
+    for diagonal in values:
+        own = np.eye(size, dtype=shared.dtype)
+        for label in np.unique(group):
+            inside = np.flatnonzero(group == label)
+            own[np.ix_(inside, inside)] = turn(rng, len(inside), kind == "complex")
+        basis = shared @ own
+        matrices.append(basis * diagonal @ basis.conj().T)
+    return Mixture(matrices, weights=weights, gamma=gamma)
+
+
+def solved_directly(mixture, x):
+    """e (zero for a population that takes no part) and x·f(x), with no interpolation."""
+    problem = whole_problem(mixture)
+    equations, owner = Equations([problem], CPU), np.zeros(len(x), int)
+    with np.errstate(all="ignore"):
+        roots = find_roots(equations, owner, x, 1e-13)
+    assert roots.found.all()
+    e = np.zeros((len(x), len(mixture.weights)), complex)
+    e[:, problem.block.members] = roots.e
+    return e, equations.sigma(owner, roots.e).imag / np.pi, roots.noise
+
+
+def log_determinant_cdf(mixture, x, e):
+    """F = −Im[τ log(Σ c_k Λ_k − x) + Σ α_k (log d_k − γ e_k/d_k)/γ] / π, from the raw input."""
+    matrices, multiplicities = as_matrices(mixture)
+    d = 1 + mixture.gamma * e
+    total = np.tensordot(mixture.weights / d, matrices, 1)
+    diagonal = mixture.populations[0].ndim == 1
+    values = total.diagonal(axis1=1, axis2=2) if diagonal else np.linalg.eigvals(total)
+    below = np.abs(np.angle(values - x[:, None])) @ multiplicities
+    rows = (np.abs(np.angle(d)) / mixture.gamma - (e / d).imag) @ mixture.weights
+    return (below - rows) / np.pi
+
+
+def check(mixture, rng):
+    esd = solve(mixture)
+    assert esd.converged, esd.message
+    assert abs(esd.atom + esd.masses.sum() - 1) < 1e-12, "total mass"
+    moments = np.array([esd.moment(1), esd.moment(2)])
+    assert np.abs(moments / exact_moments(mixture) - 1).max() < 1e-7, "moments"
+
+    low, high = esd.support.T
+    low = np.where(low > 0, low, 1e-9 * esd.nodes[esd.nodes < high[0]].max())
+    x = low * (high / low) ** np.sin(rng.uniform(0.02, 1.55, (6, len(low)))) ** 2
+    e, heights, noise = solved_directly(mixture, x.ravel())
+    grid_heights = esd.x * esd.density
+    peaks = np.maximum.reduceat(grid_heights, np.searchsorted(esd.x, esd.support[:, 0]))
+    error = np.abs(esd.pdf(x) * x - heights.reshape(x.shape)) - noise.reshape(x.shape)
+    assert (error / peaks).max() < 1e-7, f"pdf {(error / peaks).max():.2g}"
+
+    # A plain eigenvalue solver cannot see a dense matrix's far smaller eigenvalues.
+    x, largest = x.ravel(), max(np.abs(p).max() for p in mixture.populations)
+    legible = (x > 1e-6 * largest) | (mixture.populations[0].ndim == 1)
+    error = np.abs(esd.cdf(x) - log_determinant_cdf(mixture, x, e))[legible]
+    assert error.max(initial=0) < 1e-7, f"cdf {error.max():.2g}"
+    return esd
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    seeds, failures = range(*map(int, sys.argv[1:])), 0
+    for seed in seeds:
+        try:
+            check(random_mixture(seed), np.random.default_rng(seed))
+        except Exception as error:
+            failures += 1
+            print(seed, random_mixture(seed), repr(error)[:90], flush=True)
+    print(f"{len(seeds) - failures} of {len(seeds)} hold")
