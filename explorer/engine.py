@@ -8,9 +8,11 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from .jobs import Dispatch, Job, Lane, Progress, Request
+from .results.comparison import compare
 from .results.probe import probe
 from .results.sample import draw_samples
 from .results.spectrum import Solved, solve_scenario
+from .scenario import Scenario
 from .state import Store
 
 # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
@@ -19,6 +21,8 @@ POOL = ThreadPoolExecutor(8, thread_name_prefix="esd")
 
 #: The side views wait this long for the user to pause.
 PAUSE_SECONDS = 0.15
+#: A slider that is held still this long gets the full tolerance, as if it were released.
+HOLD_SECONDS = 0.5
 GRACE_SECONDS = 0.6
 
 
@@ -41,12 +45,25 @@ class Engine:
             lane.cancel()
 
     def update(self, *_: object) -> None:
-        scenario, solved = self._store.scenario, self._store.solved
-        wanted = scenario.model, scenario.solver
-        current = solved is not None and wanted == (solved.scenario.model, solved.scenario.solver)
-        if not (current and self._inputs.get("solved", wanted) == wanted):
-            self._run("solved", wanted, _once(solve_scenario, scenario), grace=GRACE_SECONDS)
-        self._update_side_views(solved if current else None)
+        store = self._store
+        scenario, solved, dragging = store.scenario, store.solved, store.dragging
+        wanted = _curve_inputs(scenario)
+        current = solved is not None and wanted == _curve_inputs(solved.scenario)
+        if not current:
+            job = self._solve(scenario, preview=dragging)
+            self._run("solved", (wanted, dragging), job, grace=GRACE_SECONDS * dragging)
+        elif solved.preview:
+            job = self._solve(scenario, preview=False)
+            self._run("solved", (solved, dragging), job, delay=HOLD_SECONDS * dragging)
+        else:
+            self._stop("solved")
+        self._update_side_views(solved if current and not solved.preview else None)
+
+    def _solve(self, scenario: Scenario, preview: bool) -> Job:
+        def job(progress: Progress) -> Iterator[Solved]:
+            yield solve_scenario(scenario, progress, self._store.solved, preview)
+
+        return job
 
     def _update_side_views(self, solved: Solved | None) -> None:
         simulation, view = self._store.scenario.simulation, self._store.scenario.view
@@ -57,11 +74,18 @@ class Engine:
             self._run("sample", (solved, simulation), job, delay=PAUSE_SECONDS)
         else:
             self._stop("sample")
+        solver = self._store.scenario.solver
+        if solved and view.compare:
+            self._run(
+                "compared", (solved, solver), _once(compare, solved, solver), delay=PAUSE_SECONDS
+            )
+        else:
+            self._stop("compared")
         if solved and view.tab == "solver":
-            inputs = solved, view.probe, view.height, view.unknown
+            inputs = solved, solver, view.probe, view.height, view.unknown
             same_curve = getattr(self._store.probed, "solved", None) is solved
             timing = {"grace": GRACE_SECONDS} if same_curve else {"delay": PAUSE_SECONDS}
-            self._run("probed", inputs, _once(probe, solved, view), **timing)
+            self._run("probed", inputs, _once(probe, solved, solver, view), **timing)
         else:
             self._stop("probed")
 
@@ -88,6 +112,10 @@ class Engine:
 
     def _show_error(self, message: str) -> None:
         self._store.notice = message
+
+
+def _curve_inputs(scenario: Scenario) -> object:
+    return scenario.model, scenario.solver.chosen()
 
 
 def _once(function: Callable[..., Any], *arguments: object) -> Job:

@@ -18,8 +18,8 @@ from .results.spectrum import is_quick, solve_scenario
 from .state import Store
 from .views.density import Density
 from .views.sidebar import Sidebar
-from .views.solver_tab import SolverTab
 from .views.status import Status
+from .views.tabs import Tabs
 
 TITLE = "ESD Explorer"
 THEME = {
@@ -30,8 +30,6 @@ PAGE_STYLE = {
     "& .MuiAppBar-root": {"background": palette.HEADER, "color": "white"},
     "& .MuiToolbar-root": {"minHeight": "48px"},
 }
-TAB_STYLE = {"& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0}}
-TABS = {"solver": ("Solver", SolverTab)}
 
 
 def serve_page() -> pmui.Page:
@@ -82,17 +80,10 @@ def build_page(store: Store) -> pmui.Page:
     top = pn.Column(
         Status(store), Density(store), sizing_mode="stretch_both", styles={"flex": "1.15 1 0"}
     )
-    tabs = pmui.Tabs(
-        *((title, view(store)) for title, view in TABS.values()),
-        dynamic=False,
-        sizing_mode="stretch_both",
-        margin=0,
-        sx=TAB_STYLE,
-    )
     return pmui.Page(
         title=TITLE,
         sidebar=[Sidebar(store)],
-        main=[pn.Column(top, tabs, sizing_mode="stretch_both")],
+        main=[pn.Column(top, Tabs(store), sizing_mode="stretch_both")],
         sidebar_width=330,
         theme_config=THEME,
         busy_indicator=None,

@@ -15,7 +15,7 @@ from pydantic import (
     model_validator,
 )
 
-from solver_core import MixAndMix
+from solver_core import EdgeNewton, MixAndMix
 
 from .limits import (
     MAX_DENSE_SIZE,
@@ -44,6 +44,7 @@ FAMILIES: dict[str, tuple[str, tuple[str, ...]]] = {
     "corr": ("The paper's CORR", ("size", "shift", "period", "rho", "exponent")),
     "matrix": ("Matrix", ("matrix",)),
 }
+METHODS = {"edge-newton": "Edge-Newton", "mixandmix": "MIXANDMIX"}
 MAX_SEED = 2**32 - 1
 
 
@@ -136,6 +137,12 @@ class Population(Settings):
 
 
 class Solver(Settings):
+    method: Literal["edge-newton", "mixandmix"] = setting(
+        "edge-newton", "Method", "Edge-Newton finds exact edges; MIXANDMIX is the paper's method."
+    )
+    tolerance: float = setting(
+        1e-8, "Tolerance", "Edge-Newton's error, relative to each bulk's peak.", 1e-12, 0.1
+    )
     epsilon: float = setting(
         1e-4, "Accuracy ε", "A point stops when its step is below ε.", 1e-12, 0.1
     )
@@ -158,6 +165,12 @@ class Solver(Settings):
     min_size: int = setting(100, "Least size M⁽ᵐ⁾", "The first grid is sized for this M.", 1, 2000)
     max_iterations: int = setting(100, "Iterations", "The most at one point.", 1, 10_000)
 
+    def chosen(self) -> EdgeNewton | MixAndMix:
+        return self.mixandmix() if self.method == "mixandmix" else self.edge_newton()
+
+    def edge_newton(self) -> EdgeNewton:
+        return EdgeNewton(tolerance=self.tolerance)
+
     def mixandmix(self) -> MixAndMix:
         arguments = {name: getattr(self, name) for name in MixAndMix.__dataclass_fields__}
         if not self.homotopy:
@@ -177,10 +190,14 @@ class Simulation(Settings):
 
 
 class View(Settings):
+    cdf: bool = setting(False, "CDF", "The share of the eigenvalues up to x.")
     log_x: bool = setting(False, "Log x", "Plots x·f(x), so that area is still mass.")
     log_y: bool = setting(False, "Log y", "Shows faint bulks.")
     grid: bool = setting(False, "Grid", "The points at which the equations were solved.")
-    tab: Literal["solver"] = "solver"
+    compare: bool = setting(
+        False, "Compare methods", "Overlays both, and plots MIXANDMIX minus Edge-Newton."
+    )
+    tab: Literal["solver", "bulks"] = "solver"
     probe: float | None = setting(
         None, "Probe x", "Click the density to set it. Empty picks a point.", 1e-200, 1e200
     )

@@ -24,6 +24,7 @@ class Store(param.Parameterized):
     solved = param.Parameter(default=None)
     sample = param.Parameter(default=None)
     probed = param.Parameter(default=None)
+    compared = param.Parameter(default=None)
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario=scenario)

@@ -21,6 +21,10 @@ class Curve(Protocol):
     def nodes(self) -> Array:
         """The points at which the equations were solved."""
 
+    @property
+    def unconverged(self) -> Array:
+        """Those of the nodes at which the iteration did not finish."""
+
     def grid(self) -> Array:
         """Points through which straight lines draw the density smoothly."""
 

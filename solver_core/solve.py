@@ -53,7 +53,9 @@ def solve(
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start is a {type(start).__name__}; give a Spectrum or None")
     reporter = Reporter(progress)
-    (spectrum,) = solve_together([mixture], checked_method(method), backend_for(device), reporter, start)
+    (spectrum,) = solve_together(
+        [mixture], checked_method(method), backend_for(device), reporter, start
+    )
     reporter(1)
     if not spectrum.converged:
         warnings.warn(spectrum.message, ConvergenceWarning, stacklevel=2)
@@ -109,6 +111,10 @@ def _warm_start(start: Spectrum | None, problems: Sequence[Problem]) -> BulkCurv
     if start is None or len(problems) > 1:
         return None
     for curve in start._curves:
-        if isinstance(curve, BulkCurve) and len(curve.table) and curve.table.e.shape[1] == len(problems[0].weights):
+        if (
+            isinstance(curve, BulkCurve)
+            and len(curve.table)
+            and curve.table.e.shape[1] == len(problems[0].weights)
+        ):
             return curve
     return None

@@ -64,6 +64,11 @@ class Spectrum:
         """The points at which the equations were solved."""
         return np.unique(np.concatenate([curve.nodes for curve in self._curves]))
 
+    @property
+    def unconverged(self) -> Array:
+        """The nodes at which MIXANDMIX ran out of iterations. Edge-Newton keeps no such node."""
+        return np.concatenate([curve.unconverged for curve in self._curves])
+
     def pdf(self, x: ArrayLike) -> Any:
         """The density, without the atom."""
         return _elementwise(self._pdf, x)

@@ -5,6 +5,7 @@
 
 import sys
 import warnings
+from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import minimize_scalar
@@ -37,7 +38,7 @@ def critical_gammas_of_atoms(atoms, weights):
     order = np.argsort(atoms)
     atoms, weights = np.asarray(atoms)[order], np.asarray(weights)[order]
     found = []
-    for low, high in zip(atoms[:-1], atoms[1:], strict=True):
+    for low, high in pairwise(atoms):
 
         def pull(s, low=low, high=high):
             u = low + (high - low) / (1 + np.exp(-s))

@@ -6,14 +6,14 @@ from typing import Any
 import contourpy
 import numpy as np
 
-from solver_core import landscape, trace
+from solver_core import EdgeNewton, MixAndMix, landscape, trace
 
 from ..jobs import Progress
 from ..matrix import Array
-from ..scenario import View
+from ..scenario import Solver, View
 from .spectrum import Solved
 
-CURRENT, PLAIN, COLD = "MIXANDMIX", "Plain fixed point", "No homotopy"
+NEWTON, CURRENT, PLAIN, COLD = "Newton", "MIXANDMIX", "Fixed point", "No homotopy"
 CONTOUR_STEP = 0.5
 
 
@@ -29,10 +29,11 @@ class Probed:
     contours: Array  # points (Re, Im), with NaN between the lines
 
 
-def probe(solved: Solved, view: View, progress: Progress) -> Probed:
-    mixture, method = solved.spectrum.mixture, solved.scenario.solver.mixandmix()
+def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Probed:
+    mixture, method = solved.spectrum.mixture, solver.mixandmix()
     x = view.probe or solved.typical_x
-    methods = {
+    methods: dict[str, EdgeNewton | MixAndMix] = {
+        NEWTON: solver.edge_newton(),
         CURRENT: method,
         PLAIN: replace(method, history=0),
         COLD: replace(method, start_height=method.epsilon, cooling=1),

@@ -54,6 +54,15 @@ def ks_distance(ascending: Array, spectrum: Spectrum) -> float:
     return float(np.abs(np.concatenate(differences)).max())
 
 
+def empirical_cdf(ascending: Array) -> tuple[Array, Array]:
+    """The share up to each positive eigenvalue, thinned to what can be seen."""
+    first = np.searchsorted(ascending, 0, side="right")
+    if first == len(ascending):
+        return np.empty(0), np.empty(0)
+    index = np.unique(np.linspace(first, len(ascending) - 1, 1500).astype(int))
+    return ascending[index], (index + 1) / len(ascending)
+
+
 def histogram(eigenvalues: Array, spectrum: Spectrum, log_x: bool) -> tuple[Array, Array]:
     """Bin edges, and heights as shares of all the eigenvalues per unit of x or of log x.
 

@@ -11,14 +11,16 @@ FADED = 0.3
 FONT = {"value": "Roboto, sans-serif"}
 
 
-def chart(name: str, x_label: str, y_label: str, **options: Any) -> figure:
+def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: Any) -> figure:
     """A figure that fills its place. Its margins are fixed, so new ticks do not move it."""
-    defaults = {
+    defaults: dict[str, Any] = {
         "tools": "xpan,box_zoom,xwheel_zoom,reset",
         "active_drag": "box_zoom",
         "min_border_left": 78,
         "min_border_top": 8,
     }
+    if bare:
+        defaults |= {"tools": "", "active_drag": None, "toolbar_location": None}
     plot = figure(
         name=name,
         x_axis_label=x_label,

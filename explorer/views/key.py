@@ -9,7 +9,7 @@ from panel.custom import JSComponent
 class Key(JSComponent):
     """Its height is fixed, so new entries never lay the page out again."""
 
-    entries = param.List(doc='(label, colour, a CSS line style or "bar", "tick" or "dot")')
+    entries = param.List(doc="(label, colour, a CSS line style or the name of another class below)")
 
     _esm = """
     export function render({model}) {
@@ -37,6 +37,7 @@ class Key(JSComponent):
         .dotted { border-top-style: dotted; }
         .bar { width: 13px; border-top-width: 13px; opacity: 0.6; }
         .tick { width: 3px; border-top-width: 12px; }
+        .square { width: 0; border: 5px solid; }
         .dot { width: 0; border: 5px solid; border-radius: 50%; }"""
     ]
 

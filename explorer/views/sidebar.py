@@ -6,6 +6,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ..library import presets
+from ..scenario import METHODS
 from ..state import Store
 from .fields import WIDE, Choice, Form, Slider, Switch, Text, in_pairs
 from .populations import Editor, Weights
@@ -76,7 +77,11 @@ class Sidebar(pn.viewable.Viewer):
         return in_pairs([self._form.add(Text(self._store, (group, name))) for name in names])
 
     def _solver(self) -> list[Any]:
+        methods = {words: key for key, words in METHODS.items()}
         return [
+            self._form.add(Choice(self._store, ("solver", "method"), methods)),
+            self._form.add(Text(self._store, ("solver", "tolerance"))),
+            pmui.Typography("MIXANDMIX settings", variant="subtitle2", margin=(6, 6, 0, 6)),
             self._form.add(Switch(self._store, ("solver", "homotopy"))),
             *self._texts("solver", COMMON_SETTINGS),
             Section("More settings", lambda: self._texts("solver", RARE_SETTINGS)),

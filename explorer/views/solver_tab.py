@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 
 from .. import palette
 from ..files.typed import parse_number
-from ..results.probe import COLD, CURRENT, PLAIN, Probed
+from ..results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed
 from ..state import Store
 from .charts import FONT, chart, pane, source, veil
 from .fields import Choice, Form, Slider, Text
@@ -19,12 +19,13 @@ from .populations import numbered_names
 
 #: Each run's colour and dash. The first is drawn on top.
 STYLES = {
-    CURRENT: (palette.CURVE, "solid"),
+    NEWTON: (palette.CURVE, "solid"),
+    CURRENT: (palette.THIRD, "solid"),
     COLD: (palette.ACCENT, "dashed"),
     PLAIN: (palette.INK, "dotted"),
 }
 #: The runs whose paths cross the landscape, in colours that stand out on it.
-PATHS = {CURRENT: "#7FD4FF", COLD: "#FF7A2F"}
+PATHS = {NEWTON: "#7FD4FF", CURRENT: "#19D39B", COLD: "#FF7A2F"}
 
 
 class SolverTab(pn.viewable.Viewer):
@@ -78,9 +79,7 @@ class SolverTab(pn.viewable.Viewer):
             "Re e",
             "Im e",
             title=" ",
-            toolbar_location=None,
-            tools="",
-            active_drag=None,
+            bare=True,
             **ranges,
         )
         image = plot.image(
@@ -138,7 +137,7 @@ class SolverTab(pn.viewable.Viewer):
         return plot
 
     def _traces(self) -> tuple[figure, figure]:
-        plain = {"y_axis_type": "log", "toolbar_location": None, "tools": "", "active_drag": None}
+        plain: dict[str, Any] = {"y_axis_type": "log", "bare": True}
         residuals = chart("residuals", "", "Residual |h|", **plain)
         heights = chart("heights", "Iteration", "ξ", x_range=residuals.x_range, **plain)
         heights.update(sizing_mode="stretch_width", height=115)

@@ -5,9 +5,11 @@ import param
 from panel.custom import JSComponent
 
 from ..results.spectrum import Solved
+from ..scenario import METHODS
 from ..state import Store
+from ..wording import counted
 
-JOBS = {"solved": "Solving", "sample": "Simulating", "probed": "Tracing"}
+JOBS = {"solved": "Solving", "sample": "Simulating", "probed": "Tracing", "compared": "Comparing"}
 
 
 class StatusLine(JSComponent):
@@ -76,16 +78,12 @@ class Status(pn.viewable.Viewer):
         )
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'s' * (count != 1)}"
-
-
 def summary(solved: Solved) -> list[str]:
     esd, seconds = solved.spectrum, solved.seconds
     return [
         counted(len(esd.support), "bulk"),
-        f"mass {solved.total_mass:.6f}",
-        "MIXANDMIX",
+        "provisional preview" if solved.preview else f"mass {solved.total_mass:.6f}",
+        METHODS[solved.scenario.solver.method],
         esd.device.upper(),
         f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s",
     ]

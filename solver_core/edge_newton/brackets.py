@@ -34,7 +34,9 @@ def open_brackets(table: Table) -> Array:
     return np.flatnonzero(((starts != ends) | hidden) & (table.owner[:-1] == table.owner[1:]))
 
 
-def narrow(equations: Equations, table: Table, left: Array, tolerance: float, doubt: Array) -> Table:
+def narrow(
+    equations: Equations, table: Table, left: Array, tolerance: float, doubt: Array
+) -> Table:
     """One round of work on every open bracket. `doubt` collects each problem's worst edge."""
     one_sided = BULK_TO_THE_RIGHT[table.kind[left]] != BULK_TO_THE_LEFT[table.kind[left + 1]]
     stuck = _exhausted(table)[left]
@@ -52,7 +54,9 @@ def narrow(equations: Equations, table: Table, left: Array, tolerance: float, do
 
 
 def _exhausted(table: Table) -> Array:
-    return (table.misses[:-1] >= MAX_MISSES) | (table.x[1:] - table.x[:-1] < NARROWEST * table.x[1:])
+    return (table.misses[:-1] >= MAX_MISSES) | (
+        table.x[1:] - table.x[:-1] < NARROWEST * table.x[1:]
+    )
 
 
 def _bottomless(equations: Equations, table: Table, left: Array) -> Array:
@@ -79,7 +83,9 @@ def _fold(equations: Equations, table: Table, left: Array, tolerance: float) -> 
     return edges[facing], found
 
 
-def _probe(equations: Equations, table: Table, left: Array, one_sided: Array, tolerance: float) -> Table:
+def _probe(
+    equations: Equations, table: Table, left: Array, one_sided: Array, tolerance: float
+) -> Table:
     """Cut each bracket, and between two gaps also try where the counted eigenvalues point."""
     low, high = table.x[left], table.x[left + 1]
     cuts = 1 if equations.costly else 3
@@ -92,7 +98,7 @@ def _probe(equations: Equations, table: Table, left: Array, one_sided: Array, to
     hinted = np.tile(np.arange(len(left)), 2)
     usable = ~one_sided[hinted] & (low[hinted] < hints) & (hints < high[hinted])
     # When both ends point at one bulk, one try is enough.
-    usable[: len(left)] &= ~(usable[len(left) :] & np.isclose(*hints.reshape(2, -1), 1e-3, 0))
+    usable[: len(left)] &= ~(usable[len(left) :] & np.isclose(hints[: len(left)], hints[len(left) :], 1e-3, 0))
     bracket, x = np.append(bracket, hinted[usable]), np.append(x, hints[usable])
 
     rows, span = left[bracket], np.log(high / floor)[bracket]

@@ -94,7 +94,14 @@ def _plan(
     if smooth.size:
         integrals = np.bincount(bulk[smooth], stencils.integrals(sigma.imag / np.pi, smooth, 1))
         done = np.unique(bulk[smooth])
-        _check_masses(equations, table, rows[bulks.first[done]], integrals[done], bulks.masses[done], tolerance)
+        _check_masses(
+            equations,
+            table,
+            rows[bulks.first[done]],
+            integrals[done],
+            bulks.masses[done],
+            tolerance,
+        )
 
     rough = np.flatnonzero(rough)
     # Each halving gains about 2^−ORDER. Cheap problems take several at once, to save rounds.
@@ -113,7 +120,12 @@ def _plan(
 
 
 def _check_masses(
-    equations: Equations, table: Table, first: Array, integrals: Array, masses: Array, tolerance: float
+    equations: Equations,
+    table: Table,
+    first: Array,
+    integrals: Array,
+    masses: Array,
+    tolerance: float,
 ) -> None:
     """Finish the bulks whose integral meets the counted mass, and tighten the others."""
     hard = np.flatnonzero(table.kind[first] == HARD)

@@ -27,6 +27,10 @@ class BulkCurve:
     def nodes(self) -> Array:
         return self.table.x
 
+    @property
+    def unconverged(self) -> Array:
+        return np.empty(0)
+
     @cached_property
     def bulks(self) -> Bulks:
         return Bulks(self.table)
@@ -39,7 +43,9 @@ class BulkCurve:
         # A hard edge spends most of its angle on decades that a linear axis cannot show.
         stretch = np.log(self.nodes[cells + 1] / self.nodes[cells])
         which, share = spread_out(np.maximum(width * each / np.pi, stretch / 0.04).astype(int))
-        inner = bulks.position(bulks.index[cells[which]], theta[cells[which]] + share * width[which])
+        inner = bulks.position(
+            bulks.index[cells[which]], theta[cells[which]] + share * width[which]
+        )
         return np.concatenate([self.nodes, inner])
 
     def pdf(self, x: Array) -> Array:
@@ -101,7 +107,9 @@ class BulkCurve:
         integrals[0] += self._tail_mass
         return self.masses / integrals
 
-    def _inside(self, x: Array, out: Array, function: Callable[[Array, Array, Array], Array]) -> None:
+    def _inside(
+        self, x: Array, out: Array, function: Callable[[Array, Array, Array], Array]
+    ) -> None:
         """Fill `out` with function(x, cell, share of the cell) where x is strictly in a bulk."""
         bulks = self.bulks
         if not len(bulks.low):
@@ -122,5 +130,7 @@ class BulkCurve:
 
     def _cumulative(self, cell: Array, share: Array, passed: Array) -> Array:
         bulk = self._stencils.bulk[cell]
-        part = np.clip(self._stencils.integrals(self._heights, cell, share), 0, self._cell_masses[cell])
+        part = np.clip(
+            self._stencils.integrals(self._heights, cell, share), 0, self._cell_masses[cell]
+        )
         return passed[bulk] + self._scale[bulk] * (self._before[cell] + part)

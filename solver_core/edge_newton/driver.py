@@ -46,7 +46,9 @@ def solve_bulks(
     return _solutions(equations, table, doubt, tolerance)
 
 
-def _solutions(equations: Equations, table: Table, doubt: Array, tolerance: float) -> list[Solution]:
+def _solutions(
+    equations: Equations, table: Table, doubt: Array, tolerance: float
+) -> list[Solution]:
     """Split the table by problem, and check each bulk's integral against its counted mass."""
     table = table[rows_of_bulks(table, table.integral > 0)]
     bulks, count = Bulks(table), len(equations.problems)
@@ -63,7 +65,12 @@ def _solutions(equations: Equations, table: Table, doubt: Array, tolerance: floa
     rows, own = (np.searchsorted(owners, np.arange(count + 1)) for owners in (table.owner, owner))
     return [
         Solution(
-            BulkCurve(table[rows[k] : rows[k + 1]], support[own[k] : own[k + 1]], bulks.masses[own[k] : own[k + 1]], powers[k]),
+            BulkCurve(
+                table[rows[k] : rows[k + 1]],
+                support[own[k] : own[k + 1]],
+                bulks.masses[own[k] : own[k + 1]],
+                powers[k],
+            ),
             float(errors[k]),
             int(equations.evaluations[k]),
             _trouble(failed[k], errors[k], doubt[k], tolerance),
@@ -75,7 +82,9 @@ def _solutions(equations: Equations, table: Table, doubt: Array, tolerance: floa
 def _trouble(failed: bool, error: float, doubt: float, tolerance: float) -> str:
     remedy = "Raise tolerance, or narrow the range of the eigenvalues, weights or multiplicities."
     if failed:
-        return f"The density misses its mass by {error:.2g}, beyond tolerance {tolerance:g}. {remedy}"
+        return (
+            f"The density misses its mass by {error:.2g}, beyond tolerance {tolerance:g}. {remedy}"
+        )
     if doubt:
         return f"Rounding hides an edge, which may be off by a share of {doubt:.1g}. {remedy}"
     return ""

@@ -36,7 +36,9 @@ def find_edges(
 
         stalled = (np.abs(step) <= 8 * rounding).all(axis=1) & (bend < 0.01)
         # Near a cusp the fold is almost double. Only a fast decline shows a real one.
-        done = stalled | ((bend < short) & (bend**3 < short**2 * last_bend**2) & (bend < 0.1 * last_bend))
+        done = stalled | (
+            (bend < short) & (bend**3 < short**2 * last_bend**2) & (bend < 0.1 * last_bend)
+        )
         done &= stalled | np.isfinite(last_bend)
         inside = (bracket[rows, 0] < x[rows]) & (x[rows] < bracket[rows, 1])
         found[rows], kind[rows] = done & inside, np.where(side > 0, UPPER, LOWER)

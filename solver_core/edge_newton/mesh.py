@@ -91,7 +91,9 @@ class Stencils:
         offsets = np.abs(0.5 - self.places)
         return self.weights * (offsets.prod(axis=0) / np.minimum(offsets[0], offsets[-1]))
 
-    def integrals(self, heights: Array, cell: Array | slice, upto: Array | float, power: float = 0) -> Array:
+    def integrals(
+        self, heights: Array, cell: Array | slice, upto: Array | float, power: float = 0
+    ) -> Array:
         """∫ xᵖᵒʷᵉʳ · (interpolated heights) dlog x over the first share `upto` of each cell."""
         bulk, width = self.bulk[cell], self.width[cell]
         place = (1 + GAUSS_POINTS[:, None]) / 2 * upto
@@ -113,7 +115,11 @@ def _reflected(bulks: Bulks) -> tuple[Array, Array, Array, Array]:
     count, mirrored = last - first + 1, 3 * first + last - rows
     home = 2 * first + count + rows
     places = np.concatenate([mirrored, home, mirrored + 2 * count])
-    row, theta, conjugate = np.empty(len(places), int), np.empty(len(places)), np.ones(len(places), bool)
+    row, theta, conjugate = (
+        np.empty(len(places), int),
+        np.empty(len(places)),
+        np.ones(len(places), bool),
+    )
     row[places] = np.concatenate([rows, rows, rows])
     theta[places] = np.concatenate([-bulks.theta, bulks.theta, 2 * np.pi - bulks.theta])
     # A hard edge's lowest node is no edge: there the solution is even in θ.

@@ -30,7 +30,9 @@ def _first_points(problem: Problem, costly: bool) -> Array:
     apart = np.diff(np.log(levels)) ** 2 > 4 * problem.gamma * problem.block.shares.min()
     lone = np.append(True, apart) & np.append(apart, True)
     lone[-1] = apart[-1:].all()
-    own = levels[lone] + problem.gamma * problem.block.traces @ problem.weights * (levels[lone] == levels[-1])
+    own = levels[lone] + problem.gamma * problem.block.traces @ problem.weights * (
+        levels[lone] == levels[-1]
+    )
     return np.append(even, own[own < high][-200:])
 
 
@@ -43,23 +45,30 @@ def warm_survey(equations: Equations, start: BulkCurve, tolerance: float) -> Tab
     rows = np.flatnonzero((old.kind != BULK) & (old.kind != HARD))
     anywhere = np.tile([0, equations.ceilings[0] * 1.3], (len(rows), 1))
     owner = np.zeros(len(old), int)
-    edges, found = find_edges(equations, owner[rows], old.x[rows], old.e[rows].real, anywhere, tolerance)
+    edges, found = find_edges(
+        equations, owner[rows], old.x[rows], old.e[rows].real, anywhere, tolerance
+    )
     if not found.any():
         return None
     rows, nodes = rows[found], _carried_nodes(start)
     places, anchors = np.log(old.x[nodes]), np.log(old.x[rows])
     x = old.x[nodes] * np.interp(places, anchors, edges.x / old.x[rows])
-    shift = [np.interp(places, anchors, column) for column in (edges.e - old.e[rows]).real.T]
+    moves = (edges.e - old.e[rows]).real
+    shift = np.column_stack([np.interp(places, anchors, column) for column in moves.T])
     # Where e spans decades, the shift of a distant edge says nothing.
-    shift = np.where(np.abs(shift).T < 0.3 * np.abs(old.e[nodes]), np.transpose(shift), 0)
+    shift = np.where(0.3 * np.abs(old.e[nodes]) > np.abs(shift), shift, 0)
     below = x < equations.ceilings[0]
     edges = edges.joined()
-    twin = (edges.kind[1:] == edges.kind[:-1]) & np.isclose(edges.mass_above[1:], edges.mass_above[:-1], 1e-13, 0)
+    twin = (edges.kind[1:] == edges.kind[:-1]) & np.isclose(
+        edges.mass_above[1:], edges.mass_above[:-1], 1e-13, 0
+    )
     edges = edges[np.append(True, ~twin)]
     if not below.any():
         return edges
     x, guess = x[below], (old.e[nodes] + shift)[below]
-    return edges.joined(solved_at(equations, owner[: len(x)], x, tolerance, guess, np.full(len(x), 0.1))[0])
+    return edges.joined(
+        solved_at(equations, owner[: len(x)], x, tolerance, guess, np.full(len(x), 0.1))[0]
+    )
 
 
 def _carried_nodes(start: BulkCurve) -> Array:

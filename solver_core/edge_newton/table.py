@@ -34,12 +34,16 @@ class Table:
     integral: Array  # on a bulk's first row: NaN until the bulk is finished
 
     @classmethod
-    def of(cls, equations: Equations, owner: Array, x: Array, kind: Array, e: Array, noise: Array) -> "Table":
+    def of(
+        cls, equations: Equations, owner: Array, x: Array, kind: Array, e: Array, noise: Array
+    ) -> "Table":
         misses, effort = np.zeros((2, len(x)), int)
         mass, below, above, integral = np.full((4, len(x)), np.nan)
         e = e.astype(complex)
         sigma, slope = equations.sigma(owner, e), np.zeros_like(e)
-        return cls(owner, x, kind, e, sigma, noise, slope, mass, below, above, misses, effort, integral)
+        return cls(
+            owner, x, kind, e, sigma, noise, slope, mass, below, above, misses, effort, integral
+        )
 
     def __len__(self) -> int:
         return len(self.x)
@@ -107,7 +111,9 @@ def between(equations: Equations, table: Table, left: Array, share: Array) -> Ar
     far_apart = np.abs(np.log(np.abs(d_high / d_low))) > 1
     guess = np.where(far_apart, (powers - 1) / equations.gamma[owner], low + share * (high - low))
     # From a real guess Newton could never leave the real line. Assume a semicircle instead.
-    arc = np.sqrt(share * (1 - share)) * np.minimum(np.abs(high - low), 2 * np.abs(guess - low) / share)
+    arc = np.sqrt(share * (1 - share)) * np.minimum(
+        np.abs(high - low), 2 * np.abs(guess - low) / share
+    )
     both_real = ((table.kind[left] != BULK) & (table.kind[left + 1] != BULK))[:, None]
     return np.where(both_real, guess.real + 1j * arc, guess)
 

@@ -34,6 +34,10 @@ class LinearCurve:
     def masses(self) -> Array:
         return np.diff(self._cumulative[self._ends])[:, 0]
 
+    @property
+    def unconverged(self) -> Array:
+        return self.nodes[~self.converged]
+
     def grid(self) -> Array:
         return self.nodes
 

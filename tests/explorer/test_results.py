@@ -3,6 +3,7 @@ import pytest
 import scipy.stats
 
 from explorer.library import preset
+from explorer.results.axes import Axes
 from explorer.results.sample import histogram, ks_distance
 from explorer.results.spectrum import solve_scenario
 from solver_core import simulate
@@ -28,4 +29,4 @@ def test_the_distance_is_kolmogorov_smirnovs_and_allows_for_the_atom():
 
 
 def test_an_unbounded_density_does_not_flatten_the_plot():
-    assert 0.5 < solved_at("mp", 1).y_limits(log_x=False, log_y=False)[1] < 3
+    assert 0.5 < Axes().y_limits(solved_at("mp", 1).spectrum)[1] < 3
