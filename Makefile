@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench bench-page
 
 run: $(VENV)/.app
 	$(BIN)/panel serve explorer --address 127.0.0.1 --port $(PORT) --show \
@@ -17,6 +17,13 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(VENV)/.bench
+	$(BIN)/python -m benchmarks.solvers
+
+bench-page: $(VENV)/.test
+	$(BIN)/python -m tests.browser.chromium
+	$(BIN)/python -m benchmarks.page
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

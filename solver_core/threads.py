@@ -47,6 +47,15 @@ def _controller() -> ThreadpoolController:
     return ThreadpoolController()
 
 
+@cache
+def _pool() -> ThreadPoolExecutor:
+    return ThreadPoolExecutor(core_count() - 1, thread_name_prefix="solver")
+
+
+if hasattr(os, "register_at_fork"):  # threads do not survive a fork
+    os.register_at_fork(after_in_child=_pool.cache_clear)
+
+
 def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MAX_THREADS)
@@ -73,12 +82,12 @@ def spread(
                 pass
 
     count = min(core_count(), len(items)) - 1 if parallel else 0
-    if count < 1:
+    helpers = [_pool().submit(take_turns) for _ in range(count)]
+    try:
         take_turns(tick)
-    else:
-        with ThreadPoolExecutor(count) as pool:
-            helpers = [pool.submit(take_turns) for _ in range(count)]
-            take_turns(tick)
-            for helper in helpers:
-                helper.result()
+    finally:
+        # A helper that is still busy with another solve is not waited for.
+        started = [helper for helper in helpers if not helper.cancel()]
+    for helper in started:
+        helper.result()
     return [results[index] for index in range(len(items))]

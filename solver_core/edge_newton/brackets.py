@@ -1,4 +1,4 @@
-"""Close the support: find the edge between a gap and a bulk, and the bulk between two gaps."""
+"""Close the support: find the edge beside a gap, the bulk between two, and the gap in a dip."""
 
 import numpy as np
 
@@ -30,8 +30,19 @@ def open_brackets(table: Table) -> Array:
     starts, ends = BULK_TO_THE_RIGHT[table.kind[:-1]], BULK_TO_THE_LEFT[table.kind[1:]]
     above = table.mass_above
     # Two gap points with different counts have a bulk between them, however faint.
-    hidden = ~starts & (above[:-1] - above[1:] > 64 * EPS * above[:-1]) & ~_exhausted(table)
-    return np.flatnonzero(((starts != ends) | hidden) & (table.owner[:-1] == table.owner[1:]))
+    hidden = ~starts & (above[:-1] - above[1:] > 64 * EPS * above[:-1])
+    falling, rising = _distances_to_zero(table, slice(None, -1), slice(1, None))
+    dip = (falling > 0) & (rising > 0) & (falling + rising < 1.5 * np.log(table.x[1:] / table.x[:-1]))
+    wanted = (starts != ends) | ((hidden | dip) & ~_exhausted(table))
+    return np.flatnonzero(wanted & (table.owner[:-1] == table.owner[1:]))
+
+
+def _distances_to_zero(table: Table, left: Array | slice, right: Array | slice) -> tuple[Array, Array]:
+    """How far in log x the density would fall on from each side, were it a cube root.
+
+    A narrow gap looks like that from afar, so where the two meet there may be one.
+    """
+    return -1 / (3 * table.rise[left]), 1 / (3 * table.rise[right])
 
 
 def narrow(
@@ -70,7 +81,7 @@ def _fold(equations: Equations, table: Table, left: Array, tolerance: float) -> 
     owner, bracket = table.owner[left], np.column_stack([table.x[left], table.x[left + 1]])
     room = np.log(np.maximum(table.x[outer] / table.x[inner], 1e-2))
     # Near an edge the density is a square root, so it ends twice as near as its tangent.
-    share = -0.5 / table.log_slope(equations, inner) / room
+    share = -0.5 / table.rise[inner] / room
     from_gap = ~((share > 0) & (share < 1.5)) & (table.kind[outer] == GAP) & (table.x[outer] > 0)
     shift = room * np.where(share > 0, np.minimum(share, 0.9), 0.5)
     d = equations.d(owner, table.e[inner])
@@ -91,6 +102,10 @@ def _probe(
     cuts = 1 if equations.costly else 3
     bracket, share = spread_out(np.full(len(left), cuts))
     share *= 1 - 0.17 * table.misses[left][bracket] / MAX_MISSES
+    falling, rising = _distances_to_zero(table, left, left + 1)
+    deepest = (falling / (falling + rising))[bracket]
+    dips = np.isfinite(deepest) & (table.misses[left] == 0)[bracket]
+    share[dips] = np.clip(deepest + 0.2 * (share - 0.5), 0.02, 0.98)[dips]
     # Below the lowest point there is no other end, so go down by a fixed factor.
     floor = np.where(low > 0, low, high / (30 if equations.costly else 1e4))
     x = floor[bracket] * (high / floor)[bracket] ** share
@@ -143,7 +158,7 @@ def mark_tails(equations: Equations, table: Table) -> Table:
         return table
     rows = np.flatnonzero(equations.hard_edges[table.owner] & (table.x == 0)) + 1
     rows = rows[table.kind[rows] == BULK]
-    power, height = table.log_slope(equations, rows), table.sigma[rows].imag
+    power, height = table.rise[rows], table.sigma[rows].imag
     pure = np.abs(1 / power - np.rint(1 / power)) < 1e-6
     deep = table.x[rows] < 1e-3 * np.array([equations.problems[k].floor for k in table.owner[rows]])
     noisy = table.noise[rows] > 1e-8 * height

@@ -7,8 +7,8 @@ from ..equations import Equations
 from .mesh import ORDER, WIDEST_CELL, Bulks, Stencils
 from .table import BULK, HARD, LOWER, UPPER, Table, between, solved_at, spread_out
 
-#: A node's own error, as a share of the tolerance.
-NODE_SHARE = 0.2
+#: The bound on a node's own error, as a share of the tolerance. The true error is far smaller.
+NODE_SHARE = 0.9
 #: Where the density is far below its peak, the error is measured against this multiple of it.
 #: That keeps tails accurate, and follows a dip down until it ends or shows a gap.
 LOCAL_SCALE = 30
@@ -95,7 +95,6 @@ def _plan(
         integrals = np.bincount(bulk[smooth], stencils.integrals(sigma.imag / np.pi, smooth, 1))
         done = np.unique(bulk[smooth])
         _check_masses(
-            equations,
             table,
             rows[bulks.first[done]],
             integrals[done],
@@ -120,7 +119,6 @@ def _plan(
 
 
 def _check_masses(
-    equations: Equations,
     table: Table,
     first: Array,
     integrals: Array,
@@ -130,7 +128,7 @@ def _check_masses(
     """Finish the bulks whose integral meets the counted mass, and tighten the others."""
     hard = np.flatnonzero(table.kind[first] == HARD)
     if hard.size:
-        powers = tail_power(table.log_slope(equations, first[hard]))
+        powers = tail_power(table.rise[first[hard]])
         integrals[hard] += table.sigma[first[hard]].imag / np.pi / powers
     met = np.abs(integrals - masses) <= tolerance * masses + MASS_ROUNDING
     finished = met | (table.effort[first] >= MAX_EFFORT)

@@ -61,7 +61,7 @@ def _solutions(
     errors = lost + np.bincount(owner, misfit, count)
     failed = (np.bincount(owner, wrong, count) > 0) | (lost > 1e-12 * expected)
     powers = np.zeros(count)
-    powers[owner[bulks.hard]] = tail_power(table.log_slope(equations, bulks.first[bulks.hard]))
+    powers[owner[bulks.hard]] = tail_power(table.rise[bulks.first[bulks.hard]])
     rows, own = (np.searchsorted(owners, np.arange(count + 1)) for owners in (table.owner, owner))
     return [
         Solution(

@@ -4,7 +4,8 @@ import numpy as np
 
 from ..checks import Array
 from ..equations import Equations
-from .points import apply, nonlinearity, solve_small
+from ..small import apply, solve_small
+from .points import nonlinearity
 from .table import LOWER, UPPER, Table
 
 MAX_STEPS = 14

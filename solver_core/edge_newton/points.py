@@ -14,6 +14,7 @@ import numpy as np
 from ..checks import Array
 from ..equations import Equations
 from ..equations.system import Linearisation
+from ..small import apply, solve_small
 
 #: Receives the height, e and |h| of the points still running, before each step.
 Recorder = Callable[[Array, Array, Array], None]
@@ -243,19 +244,3 @@ def _step_down(
     # d follows powers of z over long stretches, so predict in their logarithms.
     growth = np.expm1(newton.slope * np.log(_lifted(z, lower) / here)[:, None])
     return e + (1 + gamma * e) * growth / gamma, lower
-
-
-def solve_small(matrices: Array) -> Array:
-    """Invert a stack of K×K matrices. A singular one gives NaN and spares the others."""
-    if matrices.shape[-1] == 1:
-        return 1 / matrices
-    try:
-        return np.linalg.inv(matrices)
-    except np.linalg.LinAlgError:
-        singular = ~(np.abs(np.linalg.slogdet(matrices).sign) > 0)[:, None, None]
-        safe = np.where(singular, np.eye(matrices.shape[-1]), matrices)
-        return np.where(singular, np.nan, np.linalg.inv(safe))
-
-
-def apply(matrices: Array, vectors: Array) -> Array:
-    return np.einsum("bjk,bk->bj", matrices, vectors)

@@ -12,9 +12,10 @@ class EdgeNewton:
     Parameters
     ----------
     tolerance
-        The error allowed in x·f(x), relative to its peak in the same bulk. Nodes are added
+        The error aimed at in x·f(x), relative to its peak in the same bulk. Nodes are added
         until two orders of interpolation agree to this, and until each bulk's integral matches
-        its counted mass. Above about 1e-5 a very narrow gap may pass for a dip.
+        its counted mass. Beside a sharp feature the true error can be ten times larger. At a
+        rough tolerance, a narrow and faint gap may go unseen.
     """
 
     tolerance: float = 1e-8

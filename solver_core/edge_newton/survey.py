@@ -8,6 +8,7 @@ from ..structure import Problem
 from .curve import BulkCurve
 from .edges import find_edges
 from .mesh import angle_of
+from .single import explicit_edges
 from .table import BULK, HARD, Table, solved_at
 
 NODES_CARRIED = 7
@@ -15,6 +16,8 @@ NODES_CARRIED = 7
 
 def cold_survey(equations: Equations, tolerance: float) -> Table:
     """Even points in log x, and some eigenvalues of Λ̄, near which narrow bulks lie."""
+    if equations.weights.shape[1] == 1:
+        return explicit_edges(equations)
     points = [_first_points(problem, equations.costly) for problem in equations.problems]
     owner = np.repeat(np.arange(len(points)), [len(x) for x in points])
     return solved_at(equations, owner, np.concatenate(points), tolerance)[0]

@@ -26,6 +26,7 @@ class Table:
     sigma: Array
     noise: Array  # the rounding error of σ
     slope: Array  # dlog d / dlog x, in a bulk
+    rise: Array  # dlog(x f) / dlog x, in a bulk
     mass_above: Array  # 1 − F(x), except in a bulk
     hint_below: Array  # where the next bulks may be, likewise
     hint_above: Array
@@ -38,11 +39,11 @@ class Table:
         cls, equations: Equations, owner: Array, x: Array, kind: Array, e: Array, noise: Array
     ) -> "Table":
         misses, effort = np.zeros((2, len(x)), int)
-        mass, below, above, integral = np.full((4, len(x)), np.nan)
+        rise, mass, below, above, integral = np.full((5, len(x)), np.nan)
         e = e.astype(complex)
         sigma, slope = equations.sigma(owner, e), np.zeros_like(e)
         return cls(
-            owner, x, kind, e, sigma, noise, slope, mass, below, above, misses, effort, integral
+            owner, x, kind, e, sigma, noise, slope, rise, mass, below, above, misses, effort, integral
         )
 
     def __len__(self) -> int:
@@ -67,13 +68,6 @@ class Table:
             self.mass_above[rows], self.hint_below[rows], self.hint_above[rows] = counted
         return self
 
-    def log_slope(self, equations: Equations, rows: Array) -> Array:
-        """dlog(x f) / dlog x at points in a bulk."""
-        owner = self.owner[rows]
-        c = equations.weights[owner] / equations.d(owner, self.e[rows])
-        rise = (c * self.slope[rows]).sum(axis=1).imag / equations.gamma[owner, 0]
-        return rise / self.sigma[rows].imag
-
 
 def ends(equations: Equations) -> Table:
     """The rows that need no solving: x = 0, and a point above each problem's ceiling."""
@@ -97,7 +91,9 @@ def solved_at(
     """Rows for those of the points x that could be solved, and which those are."""
     roots = find_roots(equations, owner, x, tolerance, guess, distance)
     table = Table.of(equations, owner, x, np.where(roots.real, GAP, BULK), roots.e, roots.noise)
-    table.slope = roots.slope
+    c = equations.weights[owner] / equations.d(owner, roots.e)
+    change = (c * roots.slope).sum(axis=1).imag / equations.gamma[owner, 0]
+    table.slope, table.rise = roots.slope, np.where(roots.real, np.nan, change / table.sigma.imag)
     return (table if roots.found.all() else table[roots.found]).count(equations), roots.found
 
 

@@ -81,8 +81,8 @@ class DenseKernel(Kernel):
     ) -> Results:
         xp = self.xp
         resolvent = self._inverse(self._sum(terms, factors))
-        count = terms.shape[1]
-        stacked = xp.reshape(terms, (terms.shape[0], 1, -1, self.size))
+        count = terms.shape[1] - 1
+        stacked = xp.reshape(terms[:, :-1, ...], (terms.shape[0], 1, -1, self.size))
         split = self.real and resolvent.dtype != xp.float64
         # Real terms times a complex resolvent take half the work as two real products.
         right = (
@@ -97,17 +97,24 @@ class DenseKernel(Kernel):
             traces = traces[:, :count] + 1j * traces[:, count:]
             pairs = pairs[:, :count, :] + 1j * pairs[:, count:, :]
             pairs = pairs[:, :, :count] + 1j * pairs[:, :, count:]
-        pairs = pairs * factors[:, :, None] * factors[:, None, :]
-        first, second = traces * factors * unit, pairs * unit[:, :, None]
+        own = factors[:, :-1]
+        traces, pairs = traces * own, pairs * own[:, :, None] * own[:, None, :]
+        # The P_k sum to I, which gives the last term's products for nothing.
+        last = xp.sum(terms[:, -1, ...] * resolvent.mT, axis=(1, 2)) * factors[:, -1]
+        traces = xp.concat([traces, last[:, None]], axis=1)
+        pairs = xp.concat([pairs, traces[:, None, :-1] - xp.sum(pairs, axis=1, keepdims=True)], axis=1)
+        pairs = xp.concat([pairs, traces[:, :, None] - xp.sum(pairs, axis=2, keepdims=True)], axis=2)
+        first, second = traces * unit, pairs * unit[:, :, None]
         reach = xp.sqrt(xp.abs(xp.linalg.diagonal(pairs)))
         noise = self._noise(resolvent, xp.abs(factors)[:, :, None] * variances) * unit
         if scale is None:
             return first, second, reach, noise
         first, second = self._real(first), self._real(second)
         radius, mode = self._top_mode(second, scale)
-        blend = self._sum(products[:, :-1, ...], scale * mode * factors[:, :-1])
-        third = (transposed @ self._flat(blend @ blend)[:, :, None])[:, :, 0] * factors
-        return first, second, reach, noise, radius, mode, self._real(third) * unit
+        blend = self._sum(products, scale * mode * own)
+        third = self._real((transposed @ self._flat(blend @ blend)[:, :, None])[:, :, 0] * own) * unit
+        third = xp.concat([third, (radius - xp.sum(third, axis=1))[:, None]], axis=1)
+        return first, second, reach, noise, radius, mode, third
 
     def _noise(self, resolvent: DeviceArray, diagonals: DeviceArray) -> DeviceArray:
         """Entry (i, j) of A is off by about ε·sqrt(a_i a_j), where a sums the terms' diagonals."""

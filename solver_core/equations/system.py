@@ -158,10 +158,14 @@ class Equations:
             EPS * ratio * (noise[:, :-1] + np.abs(held)),
         )
 
-    def _run(self, work: Callable[..., Results], owner: Array, *arguments: Array) -> list[Array]:
+    def spend(self, owner: Array) -> None:
+        """Count an evaluation for each point, and give the caller a chance to cancel."""
         if self.tick:
             self.tick()
         self.evaluations += np.bincount(owner, minlength=len(self.evaluations))
+
+    def _run(self, work: Callable[..., Results], owner: Array, *arguments: Array) -> list[Array]:
+        self.spend(owner)
         kernel = self.kernel
         return self.backend.run(
             work, (owner, *arguments), kernel.item_bytes, kernel.heavy, self.tick

@@ -1,0 +1,22 @@
+"""The least that a Panel page can do: one slider that updates one line."""
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import ColumnDataSource
+from bokeh.plotting import figure
+
+x = np.linspace(0, 10, 400)
+source = ColumnDataSource({"x": x, "y": np.sin(x)}, name="curve")
+plot = figure(name="density", sizing_mode="stretch_width", height=350)
+plot.line("x", "y", source=source)
+slider = pmui.FloatSlider(label="Aspect ratio γ = M/N", start=-2, end=1, value=-0.3, step=0.01)
+
+
+def redraw(position: float) -> None:
+    with pn.io.hold():
+        source.data = {"x": x, "y": np.sin(x + position)}
+
+
+slider.param.watch(lambda event: redraw(event.new), "value")
+pmui.Page(title="Bare", sidebar=[slider], main=[plot]).servable()

@@ -1,0 +1,82 @@
+"""The page in Chromium, against a bare page on the same server."""
+
+import subprocess
+from statistics import median
+
+from playwright.sync_api import Browser, Page, sync_playwright
+
+from tests.browser import chromium
+from tests.browser.driver import FIND, free_port, panel_serve, running
+
+from .timing import print_table
+
+PAGES = {"bare": "bare_page", "ours": "explorer?preset=two-deltas"}
+
+# Runs in the page from its start, and notes when the main plot is first painted.
+WATCH_LOAD = f"""
+const watch = () => {{
+    const plot = window.Bokeh?.documents?.[0] && ({FIND})("density")
+    if (plot && Bokeh.index.find_one(plot)?.has_finished()) window.firstPlot = performance.now()
+    else setTimeout(watch, 20)
+}}
+watch()"""
+# Notes the time from each pointer move to the end of the paint that shows its curve.
+WATCH_DRAG = f"""() => {{
+    const view = Bokeh.index.find_one(({FIND})("density")), paint = view._actual_paint
+    let moved, changed
+    window.delays = []
+    document.addEventListener("mousemove", () => moved = performance.now(), true)
+    ;({FIND})("curve").properties.data.change.connect(() => changed = true)
+    view._actual_paint = function() {{
+        paint.call(this)
+        if (changed && moved) delays.push(performance.now() - moved), moved = null
+        changed = false
+    }}
+}}"""
+
+
+def opened(browser: Browser, url: str) -> tuple[Page, float]:
+    page = browser.new_page(viewport={"width": 1440, "height": 900})
+    page.add_init_script(WATCH_LOAD)
+    page.goto(url)
+    return page, page.wait_for_function("window.firstPlot", timeout=60_000).json_value()
+
+
+def drag_delays(page: Page) -> list[float]:
+    page.wait_for_timeout(5000)
+    thumb = page.get_by_role("slider", name="Aspect ratio").bounding_box()
+    assert thumb
+    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.evaluate(WATCH_DRAG)
+    for count, offset in enumerate([*range(3, 40, 3), *range(36, -30, -3)], 1):
+        page.mouse.move(x + offset, y)
+        page.wait_for_function(f"delays.length >= {count}", polling=30)
+    return page.evaluate("delays")
+
+
+def main() -> None:
+    port = free_port()
+    loads: dict[str, list[float]] = {name: [] for name in PAGES}
+    drags: dict[str, list[float]] = {name: [] for name in PAGES}
+    command = panel_serve(port, "explorer", "benchmarks/bare_page.py")
+    with running(command, port, stderr=subprocess.DEVNULL), sync_playwright() as playwright:
+        browser = chromium.launch(playwright)
+        for turn in range(6):
+            for name, path in PAGES.items():
+                page, load = opened(browser, f"http://127.0.0.1:{port}/{path}")
+                if turn:  # the first visit imports the modules
+                    loads[name].append(load)
+                if turn in (1, 3):
+                    drags[name] += drag_delays(page)
+                page.close()
+    rows = []
+    for title, times in {"Slider to paint": drags, "Address to first plot": loads}.items():
+        bare, ours = median(times["bare"]), median(times["ours"])
+        rows.append([title, f"{bare:.0f}", f"{ours:.0f}", f"{ours / bare:.2f}"])
+    print_table("Medians on two-deltas", ["Delay", "Bare page, ms", "Ours, ms", "Ratio"], rows)
+
+
+if __name__ == "__main__":
+    main()

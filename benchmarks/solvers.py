@@ -1,0 +1,80 @@
+"""Both solvers and freealg on the standard problems, and growth with size."""
+
+import tracemalloc
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+
+from explorer.library import preset
+from explorer.matrix import Array
+from explorer.model import mixture_of
+from solver_core import EdgeNewton, MixAndMix, Mixture, Spectrum, covariances, solve
+
+from .timing import in_units, print_table, unit
+
+
+def error(density: Callable[[Array], Array], truth: Spectrum) -> str:
+    """The largest error of x·f(x), relative to the peak of its own bulk."""
+    low, high = truth.support.T
+    x = low * (high / low) ** (np.sin(np.linspace(0.01, 1.56, 200))[:, None] ** 2)
+    heights = x * truth.pdf(x)
+    order = np.argsort(x, axis=None)
+    found = np.empty(x.size)
+    found[order] = density(x.ravel()[order])
+    return f"{(np.abs(x * found.reshape(x.shape) - heights) / heights.max(axis=0)).max():.0e}"
+
+
+def freealg_row(truth: Spectrum) -> list[str]:
+    from freealg.distributions import DeformedMarchenkoPastur
+
+    law = DeformedMarchenkoPastur([1.0, 8.0], [0.5, 0.5], c=0.5)
+    cost, _ = in_units(lambda: (law.support(), law.density(truth.x, eta=1e-9)), 3)
+    return [f"{cost:.0f}", error(lambda x: law.density(x, eta=1e-9), truth)]
+
+
+def standard_problems() -> None:
+    two_deltas, comb, corr = (mixture_of(preset(name)) for name in ("two-deltas", "comb", "corr"))
+    previous = solve(corr, EdgeNewton(tolerance=1e-6))
+    problems = [
+        ("Two deltas, 1e-8", two_deltas, 1e-8, None, 10, 31),
+        ("Comb at γ = 0.025, 1e-8", comb, 1e-8, None, 70, 15),
+        ("CORR, K = 6, M = 120, 1e-6", corr, 1e-6, None, 900, 7),
+        ("CORR, γ + 1%, with `start`, 1e-3", corr.replace(gamma=0.505), 1e-3, previous, 150, 21),
+    ]
+    rows = []
+    for name, mixture, tolerance, start, target, repeats in problems:
+        truth = solve(mixture, EdgeNewton(tolerance=1e-11))
+        method = EdgeNewton(tolerance=tolerance)
+        cost, esd = in_units(partial(solve, mixture, method, start=start, device="cpu"), repeats)
+        slow, paper = in_units(partial(solve, mixture, MixAndMix(), device="cpu"), 1 + repeats // 30 * 6)
+        other = freealg_row(truth) if mixture is two_deltas else ["", ""]
+        ours = [f"{cost:.1f}" if cost < 20 else f"{cost:.0f}", error(esd.pdf, truth), esd.evaluations]
+        rows.append([name, target, *ours, f"{slow:.0f}", error(paper.pdf, truth), *other])
+    header = ["Problem", "Target", "Edge-Newton", "Error", "Evaluations", "MIXANDMIX", "Error", "freealg", "Error"]
+    print_table(f"Time in inversions (one took {1e3 * unit():.2f} ms)", header, rows)
+
+
+def growth() -> None:
+    problems = {f"Comb, {m:,} eigenvalues": [covariances.comb(m, 1, 10)] for m in (1000, 10_000, 100_000)}
+    for size in (50, 120, 500):
+        problems[f"CORR, K = 6, M = {size}"] = [covariances.corr(size, k) for k in range(1, 7)]
+    rows = []
+    for name, populations in problems.items():
+
+        def work(populations: list[Array] = populations) -> Spectrum:
+            return solve(Mixture(populations, gamma=0.5), EdgeNewton(tolerance=1e-6), device="cpu")
+
+        cost, esd = in_units(work, 1)
+        tracemalloc.start()
+        work()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        rows.append([name, f"{cost:.0f}", esd.evaluations, len(esd.support), f"{peak / 1e6:.0f}"])
+    header = ["Problem", "Time", "Evaluations", "Bulks", "Peak of arrays, MB"]
+    print_table("Growth at γ = 0.5 and tolerance 1e-6, set-up included", header, rows)
+
+
+if __name__ == "__main__":
+    standard_problems()
+    growth()

@@ -1,0 +1,21 @@
+"""Stacks of K×K systems, one for each point."""
+
+import numpy as np
+
+from .checks import Array
+
+
+def solve_small(matrices: Array) -> Array:
+    """Invert a stack of K×K matrices. A singular one gives NaN and spares the others."""
+    if matrices.shape[-1] == 1:
+        return 1 / matrices
+    try:
+        return np.linalg.inv(matrices)
+    except np.linalg.LinAlgError:
+        singular = ~(np.abs(np.linalg.slogdet(matrices).sign) > 0)[:, None, None]
+        safe = np.where(singular, np.eye(matrices.shape[-1]), matrices)
+        return np.where(singular, np.nan, np.linalg.inv(safe))
+
+
+def apply(matrices: Array, vectors: Array) -> Array:
+    return (matrices @ vectors[:, :, None])[:, :, 0]
