@@ -6,6 +6,8 @@ import panel_material_ui as pmui
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
+from explorer.views.template import template
+
 x = np.linspace(0, 10, 400)
 source = ColumnDataSource({"x": x, "y": np.sin(x)}, name="curve")
 plot = figure(name="density", sizing_mode="stretch_width", height=350)
@@ -19,4 +21,4 @@ def redraw(position: float) -> None:
 
 
 slider.param.watch(lambda event: redraw(event.new), "value")
-pmui.Page(title="Bare", sidebar=[slider], main=[plot]).servable()
+template(title="Bare", sidebar=[slider], main=[plot]).servable()

@@ -39,7 +39,7 @@ def opened(browser: Browser, url: str) -> tuple[Page, float]:
     page = browser.new_page(viewport={"width": 1440, "height": 900})
     page.add_init_script(WATCH_LOAD)
     page.goto(url)
-    return page, page.wait_for_function("window.firstPlot", timeout=60_000).json_value()
+    return page, page.wait_for_function("window.firstPlot", timeout=20_000).json_value()
 
 
 def drag_delays(page: Page) -> list[float]:

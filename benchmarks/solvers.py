@@ -47,16 +47,34 @@ def standard_problems() -> None:
         truth = solve(mixture, EdgeNewton(tolerance=1e-11))
         method = EdgeNewton(tolerance=tolerance)
         cost, esd = in_units(partial(solve, mixture, method, start=start, device="cpu"), repeats)
-        slow, paper = in_units(partial(solve, mixture, MixAndMix(), device="cpu"), 1 + repeats // 30 * 6)
+        slow, paper = in_units(
+            partial(solve, mixture, MixAndMix(), device="cpu"), 1 + repeats // 30 * 6
+        )
         other = freealg_row(truth) if mixture is two_deltas else ["", ""]
-        ours = [f"{cost:.1f}" if cost < 20 else f"{cost:.0f}", error(esd.pdf, truth), esd.evaluations]
+        ours = [
+            f"{cost:.1f}" if cost < 20 else f"{cost:.0f}",
+            error(esd.pdf, truth),
+            esd.evaluations,
+        ]
         rows.append([name, target, *ours, f"{slow:.0f}", error(paper.pdf, truth), *other])
-    header = ["Problem", "Target", "Edge-Newton", "Error", "Evaluations", "MIXANDMIX", "Error", "freealg", "Error"]
+    header = [
+        "Problem",
+        "Target",
+        "Edge-Newton",
+        "Error",
+        "Evaluations",
+        "MIXANDMIX",
+        "Error",
+        "freealg",
+        "Error",
+    ]
     print_table(f"Time in inversions (one took {1e3 * unit():.2f} ms)", header, rows)
 
 
 def growth() -> None:
-    problems = {f"Comb, {m:,} eigenvalues": [covariances.comb(m, 1, 10)] for m in (1000, 10_000, 100_000)}
+    problems = {
+        f"Comb, {m:,} eigenvalues": [covariances.comb(m, 1, 10)] for m in (1000, 10_000, 100_000)
+    }
     for size in (50, 120, 500):
         problems[f"CORR, K = 6, M = {size}"] = [covariances.corr(size, k) for k in range(1, 7)]
     rows = []

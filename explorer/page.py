@@ -9,7 +9,6 @@ import panel_material_ui as pmui
 
 from solver_core import ConvergenceWarning
 
-from . import palette
 from .engine import Engine
 from .files.typed import parse_number
 from .jobs import Dispatch
@@ -20,16 +19,9 @@ from .views.density import Density
 from .views.sidebar import Sidebar
 from .views.status import Status
 from .views.tabs import Tabs
+from .views.template import template
 
 TITLE = "ESD Explorer"
-THEME = {
-    "light": {"palette": {"primary": {"main": palette.HEADER}}},
-    "dark": {"palette": {"primary": {"main": "#7FB8E6"}}},
-}
-PAGE_STYLE = {
-    "& .MuiAppBar-root": {"background": palette.HEADER, "color": "white"},
-    "& .MuiToolbar-root": {"minHeight": "48px"},
-}
 
 
 def serve_page() -> pmui.Page:
@@ -77,16 +69,16 @@ def _dispatcher() -> Dispatch:
 
 
 def build_page(store: Store) -> pmui.Page:
-    top = pn.Column(
-        Status(store), Density(store), sizing_mode="stretch_both", styles={"flex": "1.15 1 0"}
-    )
-    return pmui.Page(
-        title=TITLE,
-        sidebar=[Sidebar(store)],
-        main=[pn.Column(top, Tabs(store), sizing_mode="stretch_both")],
-        sidebar_width=330,
-        theme_config=THEME,
-        busy_indicator=None,
-        site_url="",
-        sx=PAGE_STYLE,
-    )
+    density = Density(store)
+    top = pn.Column(Status(store), density, sizing_mode="stretch_both", styles={"flex": "1.15 1 0"})
+    sidebar, bottom = pn.Column(sizing_mode="stretch_width"), pn.Column(sizing_mode="stretch_both")
+
+    def add_controls() -> None:
+        with pn.io.hold():
+            density.add_switches()
+            sidebar.objects, bottom.objects = [Sidebar(store)], [Tabs(store)]
+
+    # The plot comes first. The controls, which take longer to draw, fill their places after it.
+    pn.state.onload(add_controls)
+    main = pn.Column(top, bottom, sizing_mode="stretch_both")
+    return template(title=TITLE, sidebar=[sidebar], main=[main])

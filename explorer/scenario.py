@@ -146,9 +146,9 @@ class Solver(Settings):
     epsilon: float = setting(
         1e-4, "Accuracy ε", "A point stops when its step is below ε.", 1e-12, 0.1
     )
-    levels: int = setting(1, "Regridding rounds L", "Each round adds points at bends.", 0, 10)
+    levels: int = setting(1, "Regridding L", "Rounds that add points where the curve bends.", 0, 10)
     history: int = setting(
-        2, "Anderson history Q", "Earlier steps to mix; 0 is the plain fixed point.", 0, 20
+        2, "History Q", "Steps that Anderson mixes; 0 is the plain fixed point.", 0, 20
     )
     homotopy: bool = setting(True, "Homotopy", "Start above the real axis and come down.")
     start_height: float = setting(

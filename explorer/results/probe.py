@@ -55,6 +55,13 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
     )
 
 
+def outcome(run: Any) -> str:
+    if run.spurious:
+        # The paper stops on a short step, which Anderson mixing can also take short of a root.
+        return "spurious root" if run.residual[-1] < 30 * run.height[-1] else "stalled"
+    return f"{len(run.e)} steps" if run.converged else "not converged"
+
+
 def _window(points: Array) -> tuple[float, float, float, float]:
     """A frame around the points, with enough below the real axis to show the spurious roots."""
     left, right, top = points.real.min(), points.real.max(), np.abs(points.imag).max()

@@ -41,6 +41,12 @@ def pane(plot: figure | None = None, sizing_mode: str = "stretch_both") -> pn.pa
     return pn.pane.Bokeh(plot, sizing_mode=sizing_mode, margin=(0, 4), stylesheets=[large])
 
 
+def put(holder: pn.pane.Bokeh, plot: figure | None) -> None:
+    """Panel would render a figure again even if it is the one on show."""
+    if holder.object is not plot:
+        holder.object = plot
+
+
 def source(name: str, *columns: str) -> ColumnDataSource:
     """An empty source. Data only ever go to the browser."""
     return ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)

@@ -10,7 +10,7 @@ from .. import palette
 from ..results.axes import Axes
 from ..scenario import METHODS
 from ..state import Store
-from .charts import pane
+from .charts import pane, put
 from .density_plot import DensityPlot
 from .fields import Form, Switch
 from .key import Key
@@ -30,15 +30,18 @@ class Density(pn.viewable.Viewer):
         self._plot: DensityPlot | None = None
         self._loaded = store.loaded
         self._drawn: dict[str, object] = {}
-        add = Form(store).add
-        switches = [add(Switch(store, ("view", name), button=True)) for name in SWITCHES]
-        self._bar = pn.Row(*switches, self._key, sizing_mode="stretch_width", margin=(0, 0, 0, 10))
+        self._bar = pn.Row(self._key, sizing_mode="stretch_width", height=30, margin=(0, 0, 0, 10))
         results = ["solved", "sample", "probed", "compared"]
         store.param.watch(self._update, ["scenario", "loaded", *results])
         self._update()
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._bar, self._main, self._strip, sizing_mode="stretch_both")
+
+    def add_switches(self) -> None:
+        add = Form(self._store).add
+        switches = [add(Switch(self._store, ("view", name), button=True)) for name in SWITCHES]
+        self._bar.objects = [*switches, self._key]
 
     def _update(self, *_: object) -> None:
         store = self._store
@@ -55,10 +58,10 @@ class Density(pn.viewable.Viewer):
         if not waiting:
             self._loaded = store.loaded
             plot.reset_zoom(store.loaded)
-        self._plot, self._main.object = plot, plot.figure
         comparing = store.scenario.view.compare and store.compared is not None
-        if self._strip.object is not (plot.strip if comparing else None):
-            self._strip.object = plot.strip if comparing else None
+        self._plot = plot
+        put(self._main, plot.figure)
+        put(self._strip, plot.strip if comparing else None)
 
     def _fill(self, plot: DensityPlot) -> None:
         store = self._store

@@ -61,7 +61,7 @@ class DensityPlot:
         plot = self.figure
         self._bulks = source("bulks", "left", "right", "middle", "label")
         shade = {"color": palette.CURVE, "source": self._bulks}
-        plot.quad("left", "right", 1, 0, fill_alpha=0.07, line_alpha=0, **shade, **FRAME)
+        plot.quad("left", "right", 1, 0, fill_alpha=0.07, line_alpha=0.3, **shade, **FRAME)
         plot.text("middle", 0.985, "label", text_align="center", **shade, **TEXT)
         if self.axes.cdf:
             self._sample = source("empirical", "x", "y")

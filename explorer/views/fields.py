@@ -169,6 +169,8 @@ class Slider(Field):
             sizing_mode="stretch_width",
             margin=(0, 8, 0, 6),
         )
+        # Panel would wait 50 ms for further moves, but the engine already skips stale ones.
+        self.slider._debounce = 5
         self.box = pmui.TextInput(size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE)
         self.view = pn.Row(self.slider, self.box, sizing_mode="stretch_width", margin=(2, 0))
         self.dress(self.label)

@@ -10,7 +10,7 @@ from bokeh.plotting import figure
 
 from .. import palette
 from ..files.typed import parse_number
-from ..results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed
+from ..results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed, outcome
 from ..state import Store
 from .charts import FONT, chart, pane, source, veil
 from .fields import Choice, Form, Slider, Text
@@ -176,7 +176,7 @@ class SolverTab(pn.viewable.Viewer):
         }
         self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}
         self._key.entries = [
-            (f"{name}: {_outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
+            (f"{name}: {outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
         ]
         for name, run in probed.runs.items():
             # A cold start wanders widely, so its path is drawn only when it ends badly.
@@ -188,13 +188,13 @@ class SolverTab(pn.viewable.Viewer):
                 "re": path.real,
                 "im": path.imag,
             }
-        spurious = [run.e[-1, k] for run in probed.runs.values() if run.spurious][:1]
-        roots = np.array([surface.solution[k], *spurious])
+        astray = [run for run in probed.runs.values() if run.spurious][:1]
+        roots = np.array([surface.solution[k], *(run.e[-1, k] for run in astray)])
         self._marks.data = {
             "re": roots.real,
             "im": roots.imag,
             "marker": ["star", "inverted_triangle"][: len(roots)],
-            "label": ["solution", "spurious root"][: len(roots)],
+            "label": ["solution", *map(outcome, astray)],
         }
         # Bokeh cannot lay out a figure that has no data yet.
         if not self._plots.objects:
@@ -203,9 +203,3 @@ class SolverTab(pn.viewable.Viewer):
 
 def _optional_number(text: str) -> float | None:
     return parse_number(text) if text.strip() else None
-
-
-def _outcome(run: Any) -> str:
-    if run.spurious:
-        return "spurious root"
-    return f"{len(run.e)} steps" if run.converged else "not converged"

@@ -32,12 +32,16 @@ def open_brackets(table: Table) -> Array:
     # Two gap points with different counts have a bulk between them, however faint.
     hidden = ~starts & (above[:-1] - above[1:] > 64 * EPS * above[:-1])
     falling, rising = _distances_to_zero(table, slice(None, -1), slice(1, None))
-    dip = (falling > 0) & (rising > 0) & (falling + rising < 1.5 * np.log(table.x[1:] / table.x[:-1]))
+    dip = (
+        (falling > 0) & (rising > 0) & (falling + rising < 1.5 * np.log(table.x[1:] / table.x[:-1]))
+    )
     wanted = (starts != ends) | ((hidden | dip) & ~_exhausted(table))
     return np.flatnonzero(wanted & (table.owner[:-1] == table.owner[1:]))
 
 
-def _distances_to_zero(table: Table, left: Array | slice, right: Array | slice) -> tuple[Array, Array]:
+def _distances_to_zero(
+    table: Table, left: Array | slice, right: Array | slice
+) -> tuple[Array, Array]:
     """How far in log x the density would fall on from each side, were it a cube root.
 
     A narrow gap looks like that from afar, so where the two meet there may be one.
@@ -113,7 +117,9 @@ def _probe(
     hinted = np.tile(np.arange(len(left)), 2)
     usable = ~one_sided[hinted] & (low[hinted] < hints) & (hints < high[hinted])
     # When both ends point at one bulk, one try is enough.
-    usable[: len(left)] &= ~(usable[len(left) :] & np.isclose(hints[: len(left)], hints[len(left) :], 1e-3, 0))
+    usable[: len(left)] &= ~(
+        usable[len(left) :] & np.isclose(hints[: len(left)], hints[len(left) :], 1e-3, 0)
+    )
     bracket, x = np.append(bracket, hinted[usable]), np.append(x, hints[usable])
 
     rows, span = left[bracket], np.log(high / floor)[bracket]

@@ -25,7 +25,9 @@ def explicit_edges(equations: Equations) -> Table:
     alpha, gamma = equations.weights[:, 0], equations.gamma[:, 0]
     spread = np.sqrt(w * (gamma / alpha)[:, None]) * t
     # Two neighbours alone can rule a gap out.
-    room = np.diff(t) ** (2 / 3) >= (spread[:, 1:] ** (2 / 3) + spread[:, :-1] ** (2 / 3)) * (1 - 1e-12)
+    room = np.diff(t) ** (2 / 3) >= (spread[:, 1:] ** (2 / 3) + spread[:, :-1] ** (2 / 3)) * (
+        1 - 1e-12
+    )
     below = np.column_stack([~equations.hard_edges, room])
     above = np.column_stack([room, np.ones(len(t), bool)])
     owner, pole, is_upper = np.nonzero(np.stack([below, above], axis=2))
@@ -45,10 +47,14 @@ def explicit_edges(equations: Equations) -> Table:
     found &= x > 0
     # A gap needs both of its edges, in order.
     first = np.flatnonzero((is_upper[:-1] == 1) & (owner[:-1] == owner[1:]))
-    found[first] = found[first + 1] = found[first] & found[first + 1] & (x[first + 1] > x[first] * (1 + NARROWEST))
+    found[first] = found[first + 1] = (
+        found[first] & found[first + 1] & (x[first + 1] > x[first] * (1 + NARROWEST))
+    )
     noise = 8 * EPS * (np.abs(g) + t[owner, pole] / np.abs(offset) * w[owner, pole])
     kind = np.where(is_upper, UPPER, LOWER)
-    return Table.of(equations, owner[found], x[found], kind[found], e[found, None], noise[found]).count(equations)
+    return Table.of(
+        equations, owner[found], x[found], kind[found], e[found, None], noise[found]
+    ).count(equations)
 
 
 def _climb(

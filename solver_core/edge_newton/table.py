@@ -43,7 +43,20 @@ class Table:
         e = e.astype(complex)
         sigma, slope = equations.sigma(owner, e), np.zeros_like(e)
         return cls(
-            owner, x, kind, e, sigma, noise, slope, rise, mass, below, above, misses, effort, integral
+            owner,
+            x,
+            kind,
+            e,
+            sigma,
+            noise,
+            slope,
+            rise,
+            mass,
+            below,
+            above,
+            misses,
+            effort,
+            integral,
         )
 
     def __len__(self) -> int:

@@ -102,8 +102,12 @@ class DenseKernel(Kernel):
         # The P_k sum to I, which gives the last term's products for nothing.
         last = xp.sum(terms[:, -1, ...] * resolvent.mT, axis=(1, 2)) * factors[:, -1]
         traces = xp.concat([traces, last[:, None]], axis=1)
-        pairs = xp.concat([pairs, traces[:, None, :-1] - xp.sum(pairs, axis=1, keepdims=True)], axis=1)
-        pairs = xp.concat([pairs, traces[:, :, None] - xp.sum(pairs, axis=2, keepdims=True)], axis=2)
+        pairs = xp.concat(
+            [pairs, traces[:, None, :-1] - xp.sum(pairs, axis=1, keepdims=True)], axis=1
+        )
+        pairs = xp.concat(
+            [pairs, traces[:, :, None] - xp.sum(pairs, axis=2, keepdims=True)], axis=2
+        )
         first, second = traces * unit, pairs * unit[:, :, None]
         reach = xp.sqrt(xp.abs(xp.linalg.diagonal(pairs)))
         noise = self._noise(resolvent, xp.abs(factors)[:, :, None] * variances) * unit
@@ -112,7 +116,9 @@ class DenseKernel(Kernel):
         first, second = self._real(first), self._real(second)
         radius, mode = self._top_mode(second, scale)
         blend = self._sum(products, scale * mode * own)
-        third = self._real((transposed @ self._flat(blend @ blend)[:, :, None])[:, :, 0] * own) * unit
+        third = (
+            self._real((transposed @ self._flat(blend @ blend)[:, :, None])[:, :, 0] * own) * unit
+        )
         third = xp.concat([third, (radius - xp.sum(third, axis=1))[:, None]], axis=1)
         return first, second, reach, noise, radius, mode, third
 

@@ -72,6 +72,7 @@ class Explorer:
     def open(self, url):
         self.page.goto(url)
         expect(self.status).to_contain_text("KS")
+        expect(self.page.get_by_role("tablist")).to_be_visible()
         return self
 
     def box(self, label):

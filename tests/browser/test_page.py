@@ -22,16 +22,13 @@ def largest_cdf_difference(app, log_x):
 def test_every_preset_shows_a_curve_and_a_histogram_that_agree(visit):
     app = visit()
     expect(app.status).to_contain_text(re.compile("^2 bulks.*5 draws"))
-    for name, scenario in list(presets().items())[1:]:
+    for scenario in list(presets().values())[1:]:
         before = app.data("histogram")["top"]
         app.choose("Preset", scenario.title)
         app.until(lambda old=before: not np.array_equal(app.data("histogram").get("top", old), old))
         expect(app.status).to_contain_text("5 draws")
-        if name == "rare-loud":
-            expect(app.warning).to_contain_text("Mass is missing")
-        else:
-            app.until(lambda log=scenario.view.log_x: largest_cdf_difference(app, log) < 0.015)
-            expect(app.warning).to_be_empty()
+        app.until(lambda log=scenario.view.log_x: largest_cdf_difference(app, log) < 0.015)
+        expect(app.warning).to_be_empty()
 
 
 def test_dragging_gamma_merges_the_bulks(visit):
@@ -46,6 +43,7 @@ def test_dragging_gamma_merges_the_bulks(visit):
     app.page.mouse.move(x + 30, y, steps=15)
     expect(app.status).to_contain_text(re.compile("^1 bulk "))
     app.page.mouse.up()
+    expect(app.status).to_contain_text("mass 1.000000")
     app.type(f"{GAMMA}, typed", 0.95)
     app.until(lambda: app.data("bulks")["right"][-1] == pytest.approx(23.37, abs=0.1))
     expect(app.status).to_contain_text(re.compile("^1 bulk "))
@@ -56,12 +54,31 @@ def test_without_homotopy_the_spurious_zeros_and_the_warning_show(visit):
     app = visit("?preset=mp")
     app.type("Eigenvalues", "1, 2")
     app.press("Solver")
+    app.choose("Method", "MIXANDMIX")
     app.press("Homotopy", role="checkbox")
     expect(app.warning).to_contain_text("spurious zeros")
     curve = app.data("curve")
     assert np.count_nonzero(curve["y"][(curve["x"] > 0.5) & (curve["x"] < 3)] == 0) > 20
-    app.type("Probe x", 2.2)
+    app.press("Compare methods")
+    app.until(lambda: len(app.data("faults")["x"]) > 20)
+    assert app.data("other curve")["difference"].min() < -0.3
+    marked = app.data("faults")["x"].max()
+    x, y = app.place("density", marked, 0.05)
+    app.page.mouse.click(x + 2, y)
+    app.until(lambda: app.data("probe")["x"].tolist() == [marked])
+    app.type("Probe x", 2.0)
     app.until(lambda: "spurious root" in app.data("roots")["label"])
+    assert app.data("run Newton")["residual"][-1] < 1e-8
+
+
+def test_the_bulks_tab_and_the_cdf(visit):
+    app = visit("?preset=two-deltas")
+    app.press("Bulks", role="tab")
+    expect(app.page.get_by_role("row", name="1 0.1282376009 1.764891894 0.5")).to_be_visible()
+    expect(app.page.get_by_role("row", name="Mean 4.5")).to_be_visible()
+    app.press("CDF")
+    app.until(lambda: app.data("curve")["y"][-1] == pytest.approx(1))
+    assert np.interp(2, app.data("curve")["x"], app.data("curve")["y"]) == pytest.approx(0.5)
 
 
 def test_a_click_sets_the_probe_and_the_zoom_survives_an_update(visit):

@@ -80,5 +80,23 @@ def test_after_a_drag_there_and_back_every_result_belongs_to_the_last_value():
 
     run(scene)
     assert store.solved.spectrum.mixture.gamma == 0.5
+    assert not store.solved.preview
     assert store.sample.solved is store.probed.solved is store.solved
     assert store.sample.draws == 5
+
+
+def test_a_drag_shows_a_preview_and_then_the_full_tolerance():
+    store = Store(preset("rotated").edited({("simulation", "draws"): 0, ("view", "tab"): "bulks"}))
+    shown = []
+    store.param.watch(lambda event: shown.append(event.new), "solved")
+
+    async def scene(dispatch):
+        engine = Engine(store, dispatch)
+        engine.update()
+        await settled(engine)
+        store.edit(("gamma",), lambda _: {("gamma",): 0.101}, dragging=True)
+        await settled(engine)
+
+    run(scene)
+    assert [solved.preview for solved in shown] == [False, True, False]
+    assert shown[1].spectrum.evaluations < shown[0].spectrum.evaluations / 4
