@@ -1,3 +1,5 @@
+import re
+
 import pytest
 from playwright.sync_api import sync_playwright
 
@@ -39,4 +41,5 @@ def visit(browser, address, server_log):
     log = server_log.read_text()
     context.close()
     assert [fault for app in opened for fault in app.faults] == []
-    assert "Traceback" not in log, log
+    # A page that closes in mid-message leaves a traceback of Tornado's own.
+    assert not re.search(r"^(?!tornado\.)[\w.]*(Error|Exception)\b", log, re.MULTILINE), log

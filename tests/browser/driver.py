@@ -13,7 +13,8 @@ from playwright.sync_api import expect
 ROOT = Path(__file__).resolve().parents[2]
 expect.set_options(timeout=40_000)
 
-FIND = """name => [...Bokeh.documents[0].all_models].find(model => model.name === name)"""
+# Models that were replaced linger for a while, so take the newest.
+FIND = """name => [...Bokeh.documents[0].all_models].findLast(model => model.name === name)"""
 COLUMNS = f"""name => {{
     const source = ({FIND})(name)
     return source && Object.fromEntries(Object.entries(source.data).map(
