@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench bench-page
+.PHONY: run test lint bench bench-page figures
 
 run: $(VENV)/.app
 	$(BIN)/panel serve explorer --address 127.0.0.1 --port $(PORT) --show \
@@ -24,6 +24,9 @@ bench: $(VENV)/.bench
 bench-page: $(VENV)/.test
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m benchmarks.page
+
+figures: $(VENV)/.app
+	$(BIN)/python -m benchmarks.paper
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -197,12 +197,17 @@ class View(Settings):
     compare: bool = setting(
         False, "Compare methods", "Overlays both, and plots MIXANDMIX minus Edge-Newton."
     )
-    tab: Literal["solver", "bulks"] = "solver"
+    tab: Literal["solver", "splitting", "bulks"] = "solver"
     probe: float | None = setting(
         None, "Probe x", "Click the density to set it. Empty picks a point.", 1e-200, 1e200
     )
     height: float = setting(1e-3, "Height Im z", "The landscape is at z = x + i·Im z.", 0, 1e200)
     unknown: int = setting(0, "Unknown eₖ", "The one that varies.", 0, MAX_POPULATIONS - 1)
+    sweep: int | None = setting(
+        None, "Sweep along", "What varies up the diagram and in Play.", 0, MAX_POPULATIONS - 1
+    )
+    sweep_log_x: bool = setting(True, "Log x", "The diagram's colour is then x·f(x).")
+    sweep_log_y: bool = setting(True, "Log sweep", "A logarithmic axis for what is swept.")
 
 
 class Scenario(Settings):

@@ -3,12 +3,15 @@
 from . import covariances
 from .checks import ConvergenceWarning
 from .edge_newton.settings import EdgeNewton
+from .gaps import follow_gaps
 from .landscape import landscape
 from .mixandmix import MixAndMix
 from .mixture import Mixture
 from .simulate import simulate
 from .solve import solve
 from .spectrum import Spectrum
+from .splitting import critical_gammas
+from .sweep import sweep
 from .trace import trace
 
 __all__ = [
@@ -18,8 +21,11 @@ __all__ = [
     "Mixture",
     "Spectrum",
     "covariances",
+    "critical_gammas",
+    "follow_gaps",
     "landscape",
     "simulate",
     "solve",
+    "sweep",
     "trace",
 ]

@@ -112,7 +112,11 @@ def independent_problems(mixture: Mixture) -> list[Problem]:
     return [Problem(part, mixture.weights[part.members], mixture.gamma) for part in parts]
 
 
-def _blocks(mixture: Mixture) -> tuple[Block, list[Block]]:
+def checked_mixture(mixture: object) -> Mixture:
     if not isinstance(mixture, Mixture):
         raise ValueError(f"mixture is a {type(mixture).__name__}; give a Mixture")
-    return mixture._structure.blocks(mixture.weights)
+    return mixture
+
+
+def _blocks(mixture: Mixture) -> tuple[Block, list[Block]]:
+    return checked_mixture(mixture)._structure.blocks(mixture.weights)

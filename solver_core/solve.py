@@ -88,7 +88,7 @@ def solve_together(
             for problem in group:
                 batches[problem.block.shape].append((index, problem))
 
-        solutions: list[list[Solution]] = [[] for _ in mixtures]
+        solutions: dict[Problem, Solution] = {}
         for number, batch in enumerate(batches.values()):
             owners, problems = zip(*batch, strict=True)
             equations = Equations(problems, backend)
@@ -98,11 +98,15 @@ def solve_together(
                 solved = solve_on_grid(equations, sizes, [masses[k] for k in owners], method, part)
             else:
                 solved = solve_bulks(equations, method, part, _warm_start(start, problems))
-            for index, solution in zip(owners, solved, strict=True):
-                solutions[index].append(solution)
+            solutions.update(zip(problems, solved, strict=True))
     return [
-        Spectrum(mixture, own, 1 - mass if mass < 1 - 1e-14 else 0.0, backend.name)
-        for mixture, own, mass in zip(mixtures, solutions, masses, strict=True)
+        Spectrum(
+            mixture,
+            [solutions[p] for p in group],
+            1 - mass if mass < 1 - 1e-14 else 0.0,
+            backend.name,
+        )
+        for mixture, group, mass in zip(mixtures, groups, masses, strict=True)
     ]
 
 

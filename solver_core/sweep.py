@@ -1,0 +1,59 @@
+"""Spectra along γ, or along one weight."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .checks import Array, Progress, number, numeric_array, whole_number
+from .mixture import Mixture, checked_mixture
+from .progress import Reporter
+from .solve import Method, solve
+from .spectrum import Spectrum
+
+
+def sweep(
+    mixture: Mixture,
+    gammas: ArrayLike | None = None,
+    *,
+    weights: ArrayLike | None = None,
+    population: int = 0,
+    method: Method | None = None,
+    start: Spectrum | None = None,
+    device: str = "auto",
+    progress: Progress | None = None,
+) -> list[Spectrum]:
+    """Solve the mixture at each of `gammas`, or at each of `weights` for one `population`.
+
+    The other populations keep their proportions. Each solve starts from the one before, and
+    the first from `start`. The remaining arguments are those of `solve`.
+    """
+    checked_mixture(mixture)
+    if (gammas is None) == (weights is None):
+        raise ValueError("sweep needs either gammas or weights; give exactly one of them")
+    if weights is None:
+        mixtures = [mixture.replace(gamma=gamma) for gamma in _values("gammas", gammas)]
+    else:
+        mixtures = [_reweighted(mixture, population, w) for w in _values("weights", weights)]
+    reporter, spectra = Reporter(progress), []
+    for step, current in enumerate(mixtures):
+        start = solve(
+            current, method, start=start, device=device, progress=reporter.part(step, len(mixtures))
+        )
+        spectra.append(start)
+    return spectra
+
+
+def _values(name: str, values: object) -> Array:
+    array = numeric_array(name, values)
+    if array.ndim != 1:
+        raise ValueError(f"{name} has shape {array.shape}; give a list of numbers")
+    return array
+
+
+def _reweighted(mixture: Mixture, population: int, weight: float) -> Mixture:
+    count = len(mixture.weights)
+    if count == 1:
+        raise ValueError("weights cannot be swept with one population; sweep gammas")
+    is_other = np.arange(count) != whole_number("population", population, 0, count - 1)
+    others = mixture.weights * is_other if mixture.weights[is_other].any() else is_other
+    weight = number("a value of weights", weight, 0, 1)
+    return mixture.replace(weights=np.where(is_other, others / others.sum() * (1 - weight), weight))

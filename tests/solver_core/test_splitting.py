@@ -1,0 +1,91 @@
+import numpy as np
+import pytest
+
+from solver_core import MixAndMix, Mixture, covariances, critical_gammas, follow_gaps, solve, sweep
+from tests.random_mixtures import critical_gammas_of_atoms
+from tests.truth import reference
+
+
+def bulks(mixture, gamma):
+    return len(solve(mixture.replace(gamma=gamma)).support)
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("two-deltas", 0.784), ("quiet-and-loud", 0.1345283), ("rotated", 0.1697959)],
+)
+def test_known_values(name, expected):
+    assert critical_gammas(reference(name)[0], 0.05, 2) == pytest.approx([expected], rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_atoms_and_their_dual_follow_the_explicit_criterion(seed):
+    rng = np.random.default_rng(seed)
+    atoms = 10 ** rng.uniform(0, 2, rng.integers(2, 7))
+    shares = rng.dirichlet(np.ones(len(atoms)))
+    expected = critical_gammas_of_atoms(atoms, shares)
+    expected = expected[(expected > 1e-3) & (expected < 30)]
+    one = Mixture([atoms], multiplicities=shares, gamma=1)
+    assert critical_gammas(one, 1e-3, 30) == pytest.approx(expected, rel=1e-6)
+    dual = Mixture([[atom] for atom in atoms], weights=shares, gamma=1)
+    assert critical_gammas(dual, 1 / 30, 1e3) == pytest.approx(1 / expected[::-1], rel=1e-6)
+
+
+def test_the_comb():
+    atoms = covariances.comb(100)
+    expected = critical_gammas_of_atoms(atoms, np.full(100, 0.01))
+    assert critical_gammas(Mixture([atoms], gamma=1), 1e-3, 3) == pytest.approx(expected, rel=1e-6)
+
+
+def test_orthogonal_groups_merge_where_their_edges_cross():
+    # Two Marchenko-Pastur laws, with 1·(1 + √γ)² = 9·(1 − √γ)² at √γ = 1/2 and 2.
+    mixture = Mixture([[1, 0], [0, 9]], gamma=1)
+    assert critical_gammas(mixture, 0.1, 10) == pytest.approx([0.25, 4], rel=1e-6)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_change_on_a_fine_scan_is_found(seed):
+    rng = np.random.default_rng(seed)
+    diagonals = 10 ** rng.uniform(0, 1.5, (3, 3)) * 10 ** rng.uniform(0, 3, (3, 1))
+    populations = [covariances.rotate(d, 0.1 * (seed % 2), k) for k, d in enumerate(diagonals)]
+    mixture = Mixture(populations, weights=rng.dirichlet(np.ones(3)), gamma=1)
+    found = critical_gammas(mixture, 0.05, 5)
+    assert all(bulks(mixture, g * (1 - 1e-6)) != bulks(mixture, g * (1 + 1e-6)) for g in found)
+    gammas = np.geomspace(0.05, 5, 60)
+    counts = [len(esd.support) for esd in sweep(mixture, gammas)]
+    changes = np.abs(np.diff(counts))
+    assert changes.any()
+    assert (np.histogram(found, gammas)[0] >= changes).all()
+
+
+def test_a_sweep_along_a_weight_and_its_cusp():
+    mixture = Mixture([[1], [100]], gamma=0.5)
+    spectra = sweep(mixture, weights=[0, 0.1, 0.3, 0.6, 1], population=1)
+    assert [esd.moment(1) for esd in spectra] == pytest.approx([1, 10.9, 30.7, 60.4, 100])
+    (gap,) = follow_gaps(spectra[1:])
+    assert (gap.opens, gap.closes) == (False, True)
+    assert critical_gammas_of_atoms([1, 100], gap.weights[-1]) == pytest.approx([2], rel=1e-6)
+
+
+def test_a_sweep_reports_progress_and_can_be_cancelled():
+    seen = []
+
+    def stop_half_way(done):
+        seen.append(done)
+        if done > 0.5:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        sweep(Mixture([[1, 8]], gamma=1), np.linspace(0.1, 0.9, 10), progress=stop_half_way)
+    assert seen == sorted(seen)
+    assert seen[-1] < 0.61
+
+
+def test_bad_arguments():
+    mixture = Mixture([[1, 8]], gamma=1)
+    with pytest.raises(ValueError, match="low < high"):
+        critical_gammas(mixture, 2, 1)
+    with pytest.raises(ValueError, match="exactly one"):
+        sweep(mixture)
+    with pytest.raises(ValueError, match="Edge-Newton"):
+        follow_gaps(sweep(mixture, [0.5], method=MixAndMix()))
