@@ -1,17 +1,21 @@
 """Both solvers and freealg on the standard problems, and growth with size."""
 
+import time
 import tracemalloc
 from collections.abc import Callable
 from functools import partial
+from statistics import median
 
 import numpy as np
 
 from explorer.library import preset
 from explorer.matrix import Array
 from explorer.model import mixture_of
+from explorer.results.phase import phases
+from explorer.results.phase_picture import picture
 from solver_core import EdgeNewton, MixAndMix, Mixture, Spectrum, covariances, solve
 
-from .timing import in_units, print_table, unit
+from .timing import in_units, print_table, seconds, unit
 
 
 def error(density: Callable[[Array], Array], truth: Spectrum) -> str:
@@ -93,6 +97,20 @@ def growth() -> None:
     print_table("Growth at γ = 0.5 and tolerance 1e-6, set-up included", header, rows)
 
 
+def phase_diagrams() -> None:
+    rows = []
+    for name in ("two-deltas", "quiet-and-loud", "comb", "rotated", "wine", "corr"):
+        scenario = preset(name)
+        single = median(seconds(partial(solve, mixture_of(scenario)))[0] for _ in range(5))
+        started, times = time.perf_counter(), []
+        for phase in phases(scenario, lambda _: None):
+            picture(phase, log_x=True, log_y=True)
+            times.append((time.perf_counter() - started) / single)
+        rows.append([name, f"{times[0]:.1f}", f"{times[-1]:.0f}"])
+    print_table("Phase diagram, in single solves", ["Preset", "First picture", "Whole"], rows)
+
+
 if __name__ == "__main__":
     standard_problems()
     growth()
+    phase_diagrams()

@@ -8,7 +8,9 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 
 from .jobs import Dispatch, Job, Lane, Progress, Request
+from .player import Player, film
 from .results.comparison import compare
+from .results.phase import Along, critical, is_small, known_gammas, phases
 from .results.probe import probe
 from .results.sample import draw_samples
 from .results.spectrum import Solved, solve_scenario
@@ -33,13 +35,17 @@ class Engine:
         self._store, self._dispatch = store, dispatch
         self._lanes: dict[str, Lane] = {}
         self._inputs: dict[str, object] = {}
-        self._watcher = store.param.watch(self.update, ["scenario", "solved", "dragging"])
+        self._watcher = store.param.watch(
+            self.update, ["scenario", "solved", "dragging", "playing"]
+        )
+        self._player = Player(store, dispatch)
 
     @property
     def busy(self) -> bool:
         return any(lane.busy for lane in self._lanes.values())
 
     def close(self) -> None:
+        self._store.playing = False
         self._store.param.unwatch(self._watcher)
         for lane in self._lanes.values():
             lane.cancel()
@@ -52,12 +58,13 @@ class Engine:
         if not current:
             job = self._solve(scenario, preview=dragging)
             self._run("solved", (wanted, dragging), job, grace=GRACE_SECONDS * dragging)
-        elif solved.preview:
+        elif solved.preview and not store.playing:
             job = self._solve(scenario, preview=False)
             self._run("solved", (solved, dragging), job, delay=HOLD_SECONDS * dragging)
         else:
             self._stop("solved")
         self._update_side_views(solved if current and not solved.preview else None)
+        self._update_sweeps()
 
     def _solve(self, scenario: Scenario, preview: bool) -> Job:
         def job(progress: Progress) -> Iterator[Solved]:
@@ -89,6 +96,27 @@ class Engine:
         else:
             self._stop("probed")
 
+    def _update_sweeps(self) -> None:
+        """These do not depend on the swept value, so they go on while it moves."""
+        store, scenario = self._store, self._store.scenario
+        along, gamma = Along.of(scenario), Along.gamma(scenario)
+        drawn = store.phase is not None and store.phase.complete and store.phase.along == along
+        if scenario.view.tab == "splitting" and not drawn:
+            self._run(
+                "phase", along, partial(phases, scenario), delay=HOLD_SECONDS * store.dragging
+            )
+        else:
+            self._stop("phase")
+        if is_small(scenario):
+            self._run("critical", gamma, _once(critical, scenario), delay=HOLD_SECONDS)
+        else:
+            self._stop("critical")
+        if store.playing:
+            gammas = known_gammas(scenario, store.critical, store.phase)
+            self._run("film", along, partial(film, scenario, gammas))
+        else:
+            self._stop("film")
+
     def _run(
         self, result: str, inputs: object, job: Job, delay: float = 0, grace: float = 0
     ) -> None:
@@ -111,7 +139,7 @@ class Engine:
         self._store.progress = others if done is None else others | {result: done}
 
     def _show_error(self, message: str) -> None:
-        self._store.notice = message
+        self._store.param.update(notice=message, playing=False)
 
 
 def _curve_inputs(scenario: Scenario) -> object:

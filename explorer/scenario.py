@@ -244,7 +244,7 @@ class Scenario(Settings):
         return tuple(population.weight / total for population in self.populations)
 
     @property
-    def model(self) -> tuple[object, ...]:
+    def model(self) -> tuple[float, tuple[float, ...], tuple[Covariance, ...]]:
         """All that the true spectrum depends on."""
         return self.gamma, self.shares, tuple(p.covariance for p in self.populations)
 

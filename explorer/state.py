@@ -17,6 +17,7 @@ class Store(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario)
     errors = param.Dict(default={}, doc="A message for each field whose input was refused.")
     dragging = param.Boolean(default=False, doc="Whether the last edit came from a held slider.")
+    playing = param.Boolean(default=False)
     loaded = param.Integer(default=0, doc="Counts whole new scenarios, which reset the zoom.")
     notice = param.String(default="", doc="A problem that belongs to no field.")
     progress = param.Dict(default={}, doc="The share that is done of each long job.")
@@ -25,6 +26,9 @@ class Store(param.Parameterized):
     sample = param.Parameter(default=None)
     probed = param.Parameter(default=None)
     compared = param.Parameter(default=None)
+    phase = param.Parameter(default=None)
+    critical = param.Parameter(default=None)
+    film = param.Parameter(default=None)
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario=scenario)

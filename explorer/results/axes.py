@@ -1,5 +1,6 @@
 """What a spectrum looks like on a choice of axes, and the limits that show it well."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,12 @@ class Axes(NamedTuple):
             return esd.cdf(x)
         density = esd.density if x is esd.x else esd.pdf(x)
         return density * x if self.log_x else density
+
+    def limits(self, spectra: Sequence[Spectrum]) -> tuple[Limits, Limits]:
+        """Wide enough for all the spectra, and as high as the middle one needs."""
+        across = np.array([self.x_limits(esd) for esd in spectra])
+        up = sorted((self.y_limits(esd) for esd in spectra), key=lambda pair: pair[1])
+        return (across.min(), across.max()), up[len(up) // 2]
 
     def x_limits(self, esd: Spectrum) -> Limits:
         if not len(esd.x):

@@ -31,7 +31,7 @@ class Density(pn.viewable.Viewer):
         self._loaded = store.loaded
         self._drawn: dict[str, object] = {}
         self._bar = pn.Row(self._key, sizing_mode="stretch_width", height=30, margin=(0, 0, 0, 10))
-        results = ["solved", "sample", "probed", "compared"]
+        results = ["solved", "sample", "probed", "compared", "film"]
         store.param.watch(self._update, ["scenario", "loaded", *results])
         self._update()
 
@@ -68,7 +68,7 @@ class Density(pn.viewable.Viewer):
         view, solved = store.scenario.view, store.solved
         compared = store.compared if view.compare else None
         colours = tuple(population.colour for population in solved.scenario.populations)
-        self._draw(plot.draw_curve, solved.spectrum)
+        self._draw(plot.draw_curve, solved.spectrum, store.film and tuple(store.film.spectra))
         if self._changed("rug", solved.scenario.model[-1], colours):
             plot.draw_rug(solved.rug(), colours)
         self._draw(plot.draw_grid, solved.spectrum if view.grid else None)

@@ -1,5 +1,7 @@
 """The main figure on one choice of axes, with a method to draw each of its layers."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from bokeh.models import CustomJS, DataRange1d, HoverTool, LinearScale, Range1d
 from numpy.typing import ArrayLike
@@ -155,9 +157,10 @@ class DensityPlot:
             glyph.line_alpha = FADED if comparison else 1
         self._other_glyphs[-1].fill_alpha = FADED if comparison else 1
 
-    def draw_curve(self, esd: Spectrum) -> None:
+    def draw_curve(self, esd: Spectrum, held: Sequence[Spectrum] | None) -> None:
+        """With `held` spectra, the axes fit those and so stay still."""
         axes = self.axes
-        across, up = axes.x_limits(esd), axes.y_limits(esd)
+        across, up = axes.limits(held or [esd])
         self._floor = up[0] / 10 if axes.log_y else 0.0
         self._limits.data = {"x": across, "y": up}
         x = esd.x

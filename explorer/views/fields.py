@@ -7,6 +7,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from .. import palette
 from ..edits import Edits
 from ..files.typed import parse_number
 from ..scenario import Path, Scenario
@@ -251,6 +252,12 @@ _SLIDER_STYLE = {
         "whiteSpace": "nowrap",
     },
     "& .MuiSlider-root": {"padding": "10px 0"},
+    "& .MuiSlider-mark": {
+        "height": "16px",
+        "width": "2px",
+        "opacity": 1,
+        "backgroundColor": palette.ACCENT,
+    },
 }
 # The label stays for screen readers; the slider beside the box shows it.
 _BOX_STYLE = {

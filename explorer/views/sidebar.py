@@ -5,14 +5,15 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from ..edits import Edits
 from ..library import presets
 from ..scenario import METHODS
 from ..state import Store
-from .fields import WIDE, Choice, Form, Slider, Switch, Text, in_pairs
+from .fields import WIDE, Choice, Form, Switch, Text, in_pairs
+from .gamma import Gamma
 from .populations import Editor, Weights
 from .section import Section
 
-GAMMA_SPAN = (0.01, 10.0)
 OWN = "Your own"
 
 COMMON_SETTINGS = ("epsilon", "levels", "history", "max_iterations")
@@ -43,12 +44,11 @@ class Sidebar(pn.viewable.Viewer):
         self._show_preset()
         self._preset.param.watch(self._load_preset, "value")
         store.param.watch(self._show_preset, "scenario")
-        self._gamma = self._form.add(Slider(store, ("gamma",), GAMMA_SPAN, log=True))
 
     def __panel__(self) -> pn.Column:
         return pn.Column(
             self._preset,
-            self._gamma,
+            Gamma(self._store),
             Section(
                 "Populations", lambda: [Weights(self._store), Editor(self._store)], opened=True
             ),
@@ -68,9 +68,10 @@ class Sidebar(pn.viewable.Viewer):
         self._preset.value = self._matching_preset()
 
     def _load_preset(self, event: Any) -> None:
+        tab: Edits = {("view", "tab"): self._store.scenario.view.tab}
         if event.new not in (OWN, self._matching_preset()):
             with pn.io.hold():
-                self._store.load(self._presets[event.new])
+                self._store.load(self._presets[event.new].edited(tab))
         self._show_preset()
 
     def _texts(self, group: str, names: tuple[str, ...]) -> list[Any]:

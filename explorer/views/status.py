@@ -9,7 +9,14 @@ from ..scenario import METHODS
 from ..state import Store
 from ..wording import counted
 
-JOBS = {"solved": "Solving", "sample": "Simulating", "probed": "Tracing", "compared": "Comparing"}
+JOBS = {
+    "solved": "Solving",
+    "sample": "Simulating",
+    "probed": "Tracing",
+    "compared": "Comparing",
+    "phase": "Sweeping",
+    "film": "Preparing",
+}
 
 
 class StatusLine(JSComponent):

@@ -8,8 +8,13 @@ import panel_material_ui as pmui
 from ..state import Store
 from .bulks_tab import BulksTab
 from .solver_tab import SolverTab
+from .splitting_tab import SplittingTab
 
-TABS = {"solver": ("Solver", SolverTab), "bulks": ("Bulks", BulksTab)}
+TABS = {
+    "solver": ("Solver", SolverTab),
+    "splitting": ("Splitting", SplittingTab),
+    "bulks": ("Bulks", BulksTab),
+}
 STYLE = {"& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0}}
 
 

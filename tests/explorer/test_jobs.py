@@ -2,6 +2,8 @@ import asyncio
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from explorer.engine import Engine
 from explorer.jobs import Lane, Request
 from explorer.library import preset
@@ -100,3 +102,30 @@ def test_a_drag_shows_a_preview_and_then_the_full_tolerance():
     run(scene)
     assert [solved.preview for solved in shown] == [False, True, False]
     assert shown[1].spectrum.evaluations < shown[0].spectrum.evaluations / 4
+
+
+def test_the_phase_diagram_is_drawn_only_when_it_is_seen_and_differs():
+    store = Store(preset("quiet-and-loud").edited({("simulation", "draws"): 0}))
+    drawn = []
+    store.param.watch(lambda event: drawn.append(event.new), "phase")
+
+    async def scene(dispatch):
+        engine = Engine(store, dispatch)
+
+        async def pictures_after(path, value):
+            drawn.clear()
+            store.set(path, value)
+            await settled(engine)
+            return [len(phase.values) for phase in drawn]
+
+        assert await pictures_after(("gamma",), 0.4) == []
+        assert store.critical.gammas == pytest.approx([0.1345283])
+        sizes = await pictures_after(("view", "tab"), "splitting")
+        assert sizes == sorted(sizes)
+        assert 4 * sizes[0] < sizes[-1]
+        assert store.phase.cusps()[:, 1] == pytest.approx([0.1345283])
+        assert await pictures_after(("gamma",), 2.0) == []
+        assert await pictures_after(("view", "sweep"), 1) != []
+        assert await pictures_after(("populations", 1, "weight"), 0.5) == []
+
+    run(scene)

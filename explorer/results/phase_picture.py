@@ -1,0 +1,69 @@
+"""A sweep as an image with its edges, on linear or logarithmic axes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core import Spectrum
+
+from ..matrix import Array
+from .axes import Axes
+from .phase import Phase
+
+WIDTH, HEIGHT = 520, 200
+DECADES = 2.5
+# Dense at both ends, so that faint outer bulks keep their shape.
+LEVELS = np.sin(np.linspace(0, np.pi / 2, 900)) ** 2
+
+
+class Picture(NamedTuple):
+    image: Array  # log₁₀ of the density, NaN outside the support
+    across: tuple[float, float]
+    up: tuple[float, float]
+    shades: tuple[float, float]
+    edges: tuple[list[Array], list[Array]]
+
+
+def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
+    values = phase.values
+    outer = np.array([esd.support[[0, -1], [0, 1]] for esd in phase.spectra])
+    # The lower edge plunges to 0 at a hard edge. Leave that to run off the picture.
+    left = np.median(outer[:, 0]) / 30 if log_x else 0.0
+    left = max(left, outer[:, 0].min() / 1.3) or float(
+        log_x and Axes(True).x_limits(phase.spectra[0])[0]
+    )
+    right = outer[:, 1].max() * (1.3 if log_x else 1.03)
+    x = (np.geomspace if log_x else np.linspace)(left, right, WIDTH + 1)
+    y = (np.geomspace if log_y else np.linspace)(values[0], values[-1], 2 * HEIGHT + 1)[1::2]
+
+    # Between two rows each quantile moves in a line, so that bulks slide rather than fade.
+    quantiles = np.log([_quantiles(esd) for esd in phase.spectra])
+    masses = np.array([esd.masses.sum() for esd in phase.spectra])
+    places = np.interp(np.log(y), np.log(values), np.arange(len(values)))
+    image, log_columns = np.empty((HEIGHT, WIDTH)), np.log(np.maximum(x, 1e-300))
+    for line, place in zip(image, places, strict=True):
+        row = min(int(place), len(values) - 2)
+        blend = np.array([row + 1 - place, place - row])
+        cdf = np.interp(log_columns, blend @ quantiles[row : row + 2], LEVELS)
+        line[:] = np.diff(cdf) * (blend @ masses[row : row + 2])
+    image /= np.diff(log_columns if log_x else x)
+
+    xs, ys = [np.maximum(outer[:, 0], left / 100), outer[:, 1]], [values, values]
+    middles = (x[1:] + x[:-1]) / 2
+    for gap in phase.gaps:
+        heights = phase.heights_of(gap)
+        xs, ys = [*xs, *gap.edges.T], [*ys, heights, heights]
+        low, high = (
+            np.exp(np.interp(np.log(y), np.log(heights), np.log(edge), np.nan, np.nan))
+            for edge in gap.edges.T
+        )
+        image[(low[:, None] < middles) & (middles < high[:, None])] = 0
+    shade = np.log10(np.where(image > 0, image, np.nan)).astype(np.float32)
+    top = float(np.nanquantile(shade, 0.995))
+    return Picture(shade, (left, right), (values[0], values[-1]), (top - DECADES, top), (xs, ys))
+
+
+def _quantiles(esd: Spectrum) -> Array:
+    """Of the continuous part."""
+    cdf = np.append(0, np.cumsum(np.diff(esd.x) * (esd.density[1:] + esd.density[:-1])))
+    return np.interp(LEVELS * cdf[-1], cdf, esd.x)

@@ -1,0 +1,188 @@
+"""The Splitting tab: the phase diagram of the support."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.events import Tap
+from bokeh.models import (
+    BasicTicker,
+    ColorBar,
+    CustomJSTickFormatter,
+    DataRange1d,
+    LinearColorMapper,
+)
+from bokeh.palettes import Viridis256
+from bokeh.plotting import figure
+
+from .. import palette
+from ..results.phase import Along, Phase
+from ..results.phase_picture import picture
+from ..state import Store
+from .charts import FONT, chart, pane, put, source, veil
+from .fields import Choice, Form, Switch
+from .key import Key
+from .populations import numbered_names
+
+#: Labels of cusps keep this far apart, as shares of the picture's width and height.
+LABEL_ROOM = (0.09, 0.09)
+SWEEP = ("view", "sweep")
+
+
+class SplittingTab(pn.viewable.Viewer):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._pane = store, pane()
+        self._axes: object = None
+        self._shown: Phase | None = None
+        add = Form(store).add
+        self._along = add(
+            Choice(
+                store,
+                SWEEP,
+                self._options(),
+                # A Select cannot show None, so -1 stands for γ.
+                apply=lambda _, k: {SWEEP: None if k < 0 else k},
+                read=lambda now: -1 if (k := Along.of(now).population) is None else k,
+                sizing_mode=None,
+                width=230,
+            )
+        )
+        switches = [
+            add(Switch(store, ("view", name), button=True))
+            for name in ("sweep_log_x", "sweep_log_y")
+        ]
+        key = Key(
+            entries=[
+                ("Cusp", palette.ACCENT, "dot"),
+                ("Now; click to move", palette.FOURTH, "dashed"),
+            ]
+        )
+        for widget in (*(switch.view for switch in switches), key):
+            widget.align = "center"
+        self._controls = pn.Row(
+            self._along, *switches, key, sizing_mode="stretch_width", margin=(6, 6, 0, 6)
+        )
+        store.param.watch(self._update, ["scenario", "phase"])
+        self._update()
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(self._controls, self._pane, sizing_mode="stretch_both")
+
+    def _options(self) -> dict[str, int]:
+        names = numbered_names(self._store.scenario)
+        weights = {f"Weight of {name}": k for name, k in names.items() if len(names) > 1}
+        return {"Aspect ratio γ": -1, **weights}
+
+    def _update(self, *_: object) -> None:
+        scenario, phase = self._store.scenario, self._store.phase
+        if scenario.view.tab != "splitting":
+            return
+        self._along.offer(self._options())
+        if phase is None:
+            return
+        axes = scenario.view.sweep_log_x, scenario.view.sweep_log_y, phase.along.population
+        if axes != self._axes:
+            self._axes, self._shown = axes, None
+            self._plot = self._build(*axes)
+        if phase is not self._shown:
+            self._shown = phase
+            self._draw(phase, *axes[:2])
+        current = phase.along == Along.of(scenario)
+        self._veil(not current)
+        now = [phase.along.value(scenario)] if current else []
+        if self._now.data["y"] != now:
+            self._now.data = {"y": now}
+        put(self._pane, self._plot)
+
+    def _build(self, log_x: bool, log_y: bool, population: int | None) -> figure:
+        self._image = source("phase", "image", "x", "y", "dw", "dh")
+        self._edges, self._now = source("edges", "xs", "ys"), source("now", "y")
+        self._cusps = source("cusps", "x", "y", "label")
+        self._shades = LinearColorMapper(Viridis256[::-1], nan_color=(0, 0, 0, 0))
+        plot = chart(
+            "phase plot",
+            "Eigenvalue x",
+            "Aspect ratio γ" if population is None else "Weight α",
+            x_axis_type="log" if log_x else "linear",
+            y_axis_type="log" if log_y else "linear",
+            x_range=DataRange1d(range_padding=0),
+            y_range=DataRange1d(range_padding=0),
+        )
+        image = plot.image(
+            "image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._shades
+        )
+        plot.x_range.renderers = plot.y_range.renderers = [image]
+        plot.multi_line(
+            "xs", "ys", source=self._edges, color=palette.INK, line_width=2, line_join="round"
+        )
+        plot.hspan("y", source=self._now, color=palette.FOURTH, line_width=3, line_dash="dashed")
+        plot.scatter(
+            "x", "y", source=self._cusps, color=palette.ACCENT, size=10, line_color="white"
+        )
+        self._labels = source("cusp labels", "x", "y", "label")
+        plot.text(
+            "x",
+            "y",
+            "label",
+            source=self._labels,
+            color="white",
+            x_offset=9,
+            y_offset=-5,
+            text_font=FONT,
+            text_font_size="15px",
+            background_fill_color="black",
+            background_fill_alpha=0.6,
+            padding=2,
+        )
+        powers = CustomJSTickFormatter(code="return String(Number((10 ** tick).toPrecision(1)))")
+        title = "x · density" if log_x else "Density"
+        ticks = BasicTicker(min_interval=1)
+        plot.add_layout(
+            ColorBar(
+                color_mapper=self._shades, width=12, title=title, ticker=ticks, formatter=powers
+            ),
+            "right",
+        )
+        self._veil = veil(plot)
+        plot.on_event(Tap, self._move)
+        return plot
+
+    def _draw(self, phase: Phase, log_x: bool, log_y: bool) -> None:
+        drawn = picture(phase, log_x, log_y)
+        self._shades.update(low=drawn.shades[0], high=drawn.shades[1])
+        self._image.data = {
+            "image": [drawn.image],
+            "x": [drawn.across[0]],
+            "y": [drawn.up[0]],
+            "dw": [np.ptp(drawn.across)],
+            "dh": [np.ptp(drawn.up)],
+        }
+        self._edges.data = {"xs": drawn.edges[0], "ys": drawn.edges[1]}
+        x, y = phase.cusps()[::-1].T
+        labels = [f"{value:.4g}" for value in y]
+        self._cusps.data = {"x": x, "y": y, "label": labels}
+        places = np.column_stack([_share(x, drawn.across, log_x), _share(y, drawn.up, log_y)])
+        kept = _uncrowded(places)
+        self._labels.data = {"x": x[kept], "y": y[kept], "label": [labels[k] for k in kept]}
+
+    def _move(self, event: Tap) -> None:
+        along = Along.of(self._store.scenario)
+        if event.x is None or not along.span[0] <= event.y <= along.span[1]:
+            return
+        probe: Any = {("view", "probe"): float(f"{event.x:.5g}")} if event.x > 0 else {}
+        with pn.io.hold():
+            self._store.act(lambda now: along.edits(now, float(f"{event.y:.3g}")) | probe)
+
+
+def _share(values: Any, limits: tuple[float, float], log: bool) -> Any:
+    scale = np.log if log else np.asarray
+    return scale(values) / np.ptp(scale(limits))
+
+
+def _uncrowded(places: Any) -> list[int]:
+    kept: list[int] = []
+    for index, place in enumerate(places):
+        if not (np.abs(places[kept] - place) < LABEL_ROOM).all(axis=1).any():
+            kept.append(index)
+    return kept
