@@ -16,6 +16,7 @@ from .library import OPENING_PRESET, preset
 from .results.spectrum import is_quick, solve_scenario
 from .state import Store
 from .views.density import Density
+from .views.lessons import Lessons
 from .views.sidebar import Sidebar
 from .views.status import Status
 from .views.tabs import Tabs
@@ -72,13 +73,16 @@ def build_page(store: Store) -> pmui.Page:
     density = Density(store)
     top = pn.Column(Status(store), density, sizing_mode="stretch_both", styles={"flex": "1.15 1 0"})
     sidebar, bottom = pn.Column(sizing_mode="stretch_width"), pn.Column(sizing_mode="stretch_both")
+    header, lessons = pn.Row(sizing_mode="stretch_width", align="center"), Lessons(store)
 
     def add_controls() -> None:
         with pn.io.hold():
             density.add_switches()
             sidebar.objects, bottom.objects = [Sidebar(store)], [Tabs(store)]
+            header.objects = [pn.HSpacer(), lessons.menu()]
 
     # The plot comes first. The controls, which take longer to draw, fill their places after it.
     pn.state.onload(add_controls)
-    main = pn.Column(top, bottom, sizing_mode="stretch_both")
-    return template(title=TITLE, sidebar=[sidebar], main=[main])
+    plots = pn.Column(top, bottom, sizing_mode="stretch_both", styles={"min-width": "0"})
+    main = pn.Row(plots, lessons.beside, sizing_mode="stretch_both")
+    return template(title=TITLE, header=[header], sidebar=[lessons.above, sidebar], main=[main])
