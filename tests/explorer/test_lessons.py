@@ -364,10 +364,12 @@ def test_grids_and_faint_bulks():
         s.says(f"in {1 / s.scenario.shares[1]:g} has variance {variance:,.0f}, and γ = {s.gamma}")
         empty = not np.any((a < esd.nodes) & (esd.nodes < b))
         s.says(f"at {span((a, b), '.0f')}, where the grid has no point", empty)
-        s.says("Only this check fails", not esd.converged and not len(esd.unconverged))
+        s.says("check catches the loss", not esd.converged and "missing" in esd.message)
         s.says(r"$$\int f(x)\,dx = 1$$")
         s.says(f"from {esd.moment(0):.2f} to {exact.moment(0):.2f}")
         s.says(f"held {exact.masses[1]:.0%}")
+        notch = exact.cdf(s.compared().spurious)
+        s.says("notch in the first bulk", len(notch) and notch.max() < exact.masses[0])
 
 
 def test_theory_and_simulation():
