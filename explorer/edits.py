@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .limits import MAX_DENSE_SIZE, MAX_POPULATIONS
+from .limits import PAGE
 from .matrix import Matrix
 from .model import dense_size
 from .scenario import Path, Population, Scenario
@@ -28,9 +28,9 @@ def reweighted(scenario: Scenario, index: int, weight: float) -> Edits:
 def added(scenario: Scenario, like: Population | None = None) -> Edits:
     """Append a copy of `like`, or a white population, with an equal share of the rows."""
     count = len(scenario.populations)
-    if count == MAX_POPULATIONS:
-        raise ValueError(f"The page takes at most K = {MAX_POPULATIONS} populations")
-    colour = min(set(range(MAX_POPULATIONS)) - {p.colour for p in scenario.populations})
+    if count == PAGE.populations:
+        raise ValueError(f"The page takes at most K = {PAGE.populations} populations")
+    colour = min(set(range(PAGE.populations)) - {p.colour for p in scenario.populations})
     taken = {population.name for population in scenario.populations}
     stem = like.name[:190] if like else "Population"
     name = next(n for i in range(2, 99) if (n := f"{stem} {i}") not in taken)
@@ -60,7 +60,7 @@ def refamilied(scenario: Scenario, index: int, family: str) -> Edits:
     shared = dense_size(others)
     edits: Edits = {(*path, "family"): family}
     if family in ("toeplitz", "corr"):
-        edits[*path, "size"] = shared or min(spec.size, MAX_DENSE_SIZE)
+        edits[*path, "size"] = shared or min(spec.size, PAGE.dense_size)
     if family == "corr":
         edits[*path, "rho"] = abs(spec.rho)
     if family == "matrix" and spec.matrix is None:

@@ -1,7 +1,35 @@
-"""What one page may ask of a server that others share."""
+"""What one page may ask of a server that others share, and what the command line may."""
 
-MAX_POPULATIONS = 12
-MAX_DENSE_SIZE = 512
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import NamedTuple
+
 MAX_DIAGONAL_SIZE = 100_000
 MAX_SIMULATED_SIZE = 4000
 MAX_DRAWS = 200
+
+
+class Limits(NamedTuple):
+    populations: int
+    dense_size: int
+    file_bytes: int
+
+
+PAGE = Limits(populations=12, dense_size=512, file_bytes=50_000_000)
+LIBRARY = Limits(populations=256, dense_size=2000, file_bytes=1_000_000_000)
+
+_current = ContextVar("limits", default=PAGE)
+
+
+def current() -> Limits:
+    return _current.get()
+
+
+@contextmanager
+def using(limits: Limits) -> Iterator[None]:
+    token = _current.set(limits)
+    try:
+        yield
+    finally:
+        _current.reset(token)

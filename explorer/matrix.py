@@ -11,7 +11,7 @@ from pydantic_core import core_schema
 
 from solver_core import Mixture
 
-from .limits import MAX_DENSE_SIZE
+from . import limits
 
 Array = NDArray[Any]
 
@@ -28,8 +28,8 @@ class Matrix:
         if array.ndim != 2 or array.shape[0] != array.shape[1]:
             shape = "×".join(map(str, array.shape))
             raise ValueError(f"The matrix is {shape}, which is not square")
-        if len(array) > MAX_DENSE_SIZE:
-            raise ValueError(f"The matrix has {len(array)} rows; the limit is M = {MAX_DENSE_SIZE}")
+        if len(array) > (most := limits.current().dense_size):
+            raise ValueError(f"The matrix has {len(array)} rows; the limit is M = {most}")
         try:
             # The second population lets a matrix of zeros through, as it may be in a mixture.
             self.array = Mixture([array, np.ones(len(array))], gamma=1).populations[0]

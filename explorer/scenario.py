@@ -17,13 +17,8 @@ from pydantic import (
 
 from solver_core import EdgeNewton, MixAndMix
 
-from .limits import (
-    MAX_DENSE_SIZE,
-    MAX_DIAGONAL_SIZE,
-    MAX_DRAWS,
-    MAX_POPULATIONS,
-    MAX_SIMULATED_SIZE,
-)
+from . import limits
+from .limits import MAX_DIAGONAL_SIZE, MAX_DRAWS, MAX_SIMULATED_SIZE, PAGE
 from .matrix import Matrix
 
 #: The keys and indices that lead to one setting, such as ("populations", 0, "weight").
@@ -104,10 +99,9 @@ class Covariance(Settings):
             raise ValueError("The family is matrix, but no matrix is given")
         if self.family == "corr" and self.rho < 0:
             raise ValueError(f"CORR needs a correlation of 0 or more, not {self.rho:g}")
-        if (self.fixed_size or self.rotation) and self.dense_size > MAX_DENSE_SIZE:
-            raise ValueError(
-                f"Size {self.dense_size} is past the limit for a matrix, M = {MAX_DENSE_SIZE}"
-            )
+        most = limits.current().dense_size
+        if (self.fixed_size or self.rotation) and self.dense_size > most:
+            raise ValueError(f"Size {self.dense_size} is past the limit for a matrix, M = {most}")
         return self
 
     @property
@@ -131,7 +125,7 @@ class Covariance(Settings):
 
 class Population(Settings):
     name: str = Field(default="Population", title="Name", description="Its label.", max_length=200)
-    colour: int = Field(default=0, ge=0, lt=MAX_POPULATIONS)
+    colour: int = Field(default=0, ge=0, lt=PAGE.populations)
     weight: float = setting(1.0, "Weight α", "This population's share of the rows.", 0, 1e100)
     covariance: Covariance = Covariance()
 
@@ -202,9 +196,9 @@ class View(Settings):
         None, "Probe x", "Click the density to set it. Empty picks a point.", 1e-200, 1e200
     )
     height: float = setting(1e-3, "Height Im z", "The landscape is at z = x + i·Im z.", 0, 1e200)
-    unknown: int = setting(0, "Unknown eₖ", "The one that varies.", 0, MAX_POPULATIONS - 1)
+    unknown: int = setting(0, "Unknown eₖ", "The one that varies.", 0, PAGE.populations - 1)
     sweep: int | None = setting(
-        None, "Sweep along", "What varies up the diagram and in Play.", 0, MAX_POPULATIONS - 1
+        None, "Sweep along", "What varies up the diagram and in Play.", 0, PAGE.populations - 1
     )
     sweep_log_x: bool = setting(True, "Log x", "The diagram's colour is then x·f(x).")
     sweep_log_y: bool = setting(True, "Log sweep", "A logarithmic axis for what is swept.")
@@ -215,12 +209,19 @@ class Scenario(Settings):
     title: str = Field("", max_length=200)
     note: str = Field("", max_length=1000)
     gamma: float = setting(0.5, "Aspect ratio γ = M/N", "Columns divided by rows.", 1e-6, 1e6)
-    populations: tuple[Population, ...] = Field(
-        (Population(),), title="Populations", min_length=1, max_length=MAX_POPULATIONS
-    )
+    populations: tuple[Population, ...] = Field((Population(),), title="Populations", min_length=1)
     solver: Solver = Solver()
     simulation: Simulation = Simulation()
     view: View = View()
+    observed: Numbers = ()
+
+    @field_validator("populations", mode="before")
+    @classmethod
+    def _few_enough(cls, populations: object) -> object:
+        most = limits.current().populations
+        if isinstance(populations, list | tuple) and len(populations) > most:
+            raise ValueError(f"{len(populations)} populations are past the limit of K = {most}")
+        return populations
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -286,17 +287,17 @@ def checked(data: object, locate: bool = True) -> Scenario:
 
 
 def _reason(error: Any) -> str:
-    limits, given = error.get("ctx", {}), error["input"]
+    bounds, given = error.get("ctx", {}), error["input"]
     shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
     match error["type"]:
         case "value_error":
-            return str(limits["error"])
+            return str(bounds["error"])
         case "greater_than_equal":
-            return f"{shown} is below the limit of {limits['ge']:g}"
+            return f"{shown} is below the limit of {bounds['ge']:g}"
         case "less_than_equal":
-            return f"{shown} is above the limit of {limits['le']:.10g}"
+            return f"{shown} is above the limit of {bounds['le']:.10g}"
         case "too_long" | "string_too_long":
-            return f"{len(given)} is past the limit of {limits['max_length']}"
+            return f"{len(given)} is past the limit of {bounds['max_length']}"
         case "finite_number":
             return f"{shown.replace('nan', 'NaN')} is not a finite number"
         case "int_from_float":

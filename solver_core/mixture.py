@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .blocks import Block
 from .checks import GAMMA_RANGE, Array, number, proportions
+from .classes import class_covariances
 from .structure import Problem, Structure
 
 
@@ -38,6 +39,19 @@ class Mixture:
     ) -> None:
         number("gamma", gamma, *GAMMA_RANGE)
         self._assemble(Structure(populations, multiplicities), gamma, weights)
+
+    @classmethod
+    def from_data(
+        cls, X: ArrayLike, labels: ArrayLike | None = None, *, gamma: float | None = None
+    ) -> "Mixture":
+        """Take each class's centred, unbiased covariance as a population.
+
+        The rows of X are observations. The classes come in the sorted order of their labels,
+        each weighted by its share of the rows, and γ is M/N unless given.
+        """
+        covariances, counts = class_covariances(X, labels)
+        own_gamma = len(covariances[0]) / sum(counts)
+        return cls(covariances, weights=counts, gamma=own_gamma if gamma is None else gamma)
 
     def _assemble(self, structure: Structure, gamma: float, weights: ArrayLike | None) -> None:
         count = len(structure.populations)

@@ -33,8 +33,8 @@ def density_of_atoms(x, atoms, shares, gamma):
     m = Polynomial([0, 1])
     product = np.prod([1 + atom * m for atom in atoms])
     pull = sum(w * t * m * (product // (1 + t * m)) for t, w in zip(atoms, shares, strict=True))
-    moving, fixed = (m * product).coef, np.append((product - gamma * pull).coef, 0)
-    coefficients = np.asarray(x)[:, None] * moving + fixed[: len(moving)]
+    moving, fixed = (m * product).coef, (product - gamma * pull).coef
+    coefficients = np.asarray(x)[:, None] * moving + np.pad(fixed, (0, len(moving) - len(fixed)))
     companion = np.tile(np.eye(len(atoms) + 1, k=-1), (len(x), 1, 1))
     companion[:, :, -1] = -coefficients[:, :-1] / coefficients[:, -1:]
     return np.linalg.eigvals(companion).imag.max(axis=1) / (np.pi * gamma)

@@ -38,8 +38,7 @@ class Case:
     def density(self, x: Array, gamma: float) -> Array:
         if self.atoms == (1,):
             return marchenko_pastur(x, gamma)
-        # At exactly γ = 1 a coefficient of the cubic cancels, which density_of_atoms cannot take.
-        return density_of_atoms(x, self.atoms, self.shares, 1 + 1e-14 if gamma == 1 else gamma)
+        return density_of_atoms(x, self.atoms, self.shares, gamma)
 
     def support(self, gamma: float) -> Array:
         return quiet_solve(self.mixture(gamma), EdgeNewton(tolerance=1e-11)).support

@@ -57,8 +57,7 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
 
 def outcome(run: Any) -> str:
     if run.spurious:
-        # The paper stops on a short step, which Anderson mixing can also take short of a root.
-        return "spurious root" if run.residual[-1] < 30 * run.height[-1] else "stalled"
+        return "spurious root"
     return f"{len(run.e)} steps" if run.converged else "not converged"
 
 

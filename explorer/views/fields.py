@@ -117,7 +117,7 @@ class Choice(Field):
     def offer(self, options: Mapping[str, Any]) -> None:
         if list(options.items()) != list(self.view.options.items()):
             self._showing = True
-            self.view.options = dict(options)
+            relabel(self.view, options)
             self.refresh()
 
     def _show(self, value: Any, error: str) -> None:
@@ -230,6 +230,11 @@ class Form:
     def _refresh(self, *_: object) -> None:
         for field in self._fields:
             field.refresh()
+
+
+def relabel(select: pmui.Select, options: Mapping[str, Any], **others: Any) -> None:
+    select.param.update(options=dict(options), **others)
+    select.param.trigger("value")  # or the closed Select would keep showing the old label
 
 
 def in_pairs(fields: list[Any]) -> list[pn.Row]:

@@ -11,7 +11,7 @@ from ..files.typed import parse_list, parse_matrix
 from ..matrix import Matrix
 from ..scenario import FAMILIES, Covariance, Scenario
 from ..state import Store
-from .fields import WIDE, Choice, Field, Form, Slider, Text, in_pairs, show_number
+from .fields import WIDE, Choice, Field, Form, Slider, Text, in_pairs, relabel, show_number
 from .section import Section
 
 LONGEST_TYPED_LIST = 1000
@@ -113,7 +113,7 @@ class Editor(pn.viewable.Viewer):
             self._form.clear()
             self._fields.objects = self._build(index, spec.family, layout[2])
         if list(names) != self._which.labels:
-            self._which.param.update(options=names, value=index)
+            relabel(self._which, names, value=index)
 
     def _build(self, index: int, family: str, typeable: bool) -> list[Any]:
         store, add = self._store, self._form.add

@@ -27,6 +27,7 @@ class Section(pn.viewable.Viewer):
                 "fontSize": "0.95rem",
                 "px": 0.5,
                 "color": "text.primary",
+                "&:hover": {"backgroundColor": "action.hover"},
             },
         )
         self.show(opened)

@@ -53,7 +53,10 @@ def solve_on_grid(
         guess = np.concatenate([g.guess(x) for g, x in zip(grids, points, strict=True)])
         added = _solve_points(equations, points, guess, settings, reporter.part(level, rounds))
         grids = [grid.joined(more) for grid, more in zip(grids, added, strict=True)]
-    return [_checked(*row) for row in zip(grids, masses, equations.evaluations, strict=True)]
+    return [
+        _checked(grid, mass, cost, settings.epsilon)
+        for grid, mass, cost in zip(grids, masses, equations.evaluations, strict=True)
+    ]
 
 
 def density_at(equations: Equations, owner: Array, x: Array, e: Array, epsilon: float) -> Array:
@@ -78,7 +81,11 @@ def _solve_points(
     return [_Grid(*row) for row in zip(*(np.split(c, cuts) for c in columns), strict=True)]
 
 
-def _checked(grid: _Grid, mass: float, evaluations: int) -> Solution:
+def _checked(grid: _Grid, mass: float, evaluations: int, epsilon: float) -> Solution:
+    curve = LinearCurve(grid.x, grid.density, grid.converged)
+    # Beside an edge, the iteration's error can pass for a bulk of next to no mass.
+    for low, high in curve.support[curve.masses < min(epsilon, 1e-4) * mass / 10]:
+        grid.density[(low <= grid.x) & (grid.x <= high)] = 0
     curve = LinearCurve(grid.x, grid.density, grid.converged)
     excess = float(curve.masses.sum()) - mass
     unsettled = np.trapezoid(grid.density * ~grid.converged, grid.x)

@@ -39,6 +39,10 @@ def test_accuracy_grid_size_and_iterations(name, points, error):
     assert len(esd.support) == len(case["support"])
 
 
+def test_the_iterations_error_makes_no_bulks_of_its_own():
+    assert len(solve(Mixture([[1]], gamma=20), FINE).support) == 1
+
+
 def test_a_missed_bulk_is_reported():
     with pytest.warns(ConvergenceWarning, match="Mass is missing"):
         esd = solve(reference("rare-loud")[0], FINE)
