@@ -1,1 +1,19 @@
-"""The browser app and the command line."""
+"""The browser app and the command line. In a notebook, use `app`, `load` and `plot`."""
+
+from importlib import import_module
+from typing import Any
+
+__all__ = ["app", "load", "plot"]
+
+_HOMES = {"app": "explorer.notebook", "load": "explorer.files.stored", "plot": "explorer.notebook"}
+
+
+def __getattr__(name: str) -> Any:
+    """Import on first use, so that the command line starts without Panel."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
