@@ -1,0 +1,87 @@
+"""One number, in the spellings of spreadsheets, MATLAB, R, Fortran and Python."""
+
+import re
+from collections.abc import Iterable
+from typing import Literal
+
+#: The decimal mark of a text, which decides what 1,234 and 1.234 mean. "" is unknown.
+Mark = Literal[".", ",", ""]
+
+MISSING = frozenset(
+    {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "?", "-", "--", ".", "—"}
+)
+_PLAIN = str.maketrans(
+    dict.fromkeys("−–‐‑－", "-")
+    | dict.fromkeys("\xa0\u2009\u202f", " ")
+    | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
+    | {"’": "'"}
+)
+_GROUPED = {
+    mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?")
+    for mark, group in ((".", ", '"), (",", ". '"))
+}
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_LONGEST = 400
+
+
+def plain(text: str) -> str:
+    """Replace typographic minus signs and spaces, and drop the invisible characters."""
+    return (text if text.isascii() else text.translate(_PLAIN)).strip()
+
+
+def number(text: str, mark: Mark = ".") -> float | complex | None:
+    """The value of `text`, or None if it has none. An unknown mark leaves 1,234 without one."""
+    text = plain(text)
+    if "_" in text or len(text) > _LONGEST:  # Python would read 1_2 as twelve
+        return None
+    if _EITHER.fullmatch(text):
+        if mark:
+            return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+        return None if "," in text else float(text)
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        pass
+    for decimal, pattern in _GROUPED.items():
+        if pattern.fullmatch(text):
+            return float(re.sub(rf"[^\d+\-{decimal}]", "", text).replace(",", "."))
+    if not re.search(r"\d", text):
+        return None
+    text = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)", "e", text.replace(",", "."))
+    text = re.sub(r"\*?(?:im|[iIjJ])(?=\)?$)", "j", re.sub(r" ?([+-]) ?", r"\1", text))
+    if text.startswith("(") and not text.endswith("j)"):  # an accountant's (5) is negative
+        return None
+    try:
+        value = complex(text.replace("+-", "-"))
+    except ValueError:
+        return None
+    return value if value.imag else value.real
+
+
+def is_number(text: str) -> bool:
+    return number(text) is not None and not is_missing(text)
+
+
+def is_missing(text: str) -> bool:
+    return text.lower() in MISSING
+
+
+def is_ambiguous(text: str) -> bool:
+    """Whether the one mark in `text` could as well separate thousands."""
+    return bool(_EITHER.fullmatch(plain(text)))
+
+
+def decimal_marks(texts: Iterable[str]) -> set[Mark]:
+    """The decimal marks that the unambiguous numbers among `texts` use."""
+    marks: set[Mark] = set()
+    for text in texts:
+        mark: Mark = "," if text.rfind(",") > text.rfind(".") else "."
+        if text.count(mark) != 1 or mark in marks:
+            continue
+        if not is_ambiguous(text) and is_number(text):
+            marks.add(mark)
+    return marks
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:39] + "…")
