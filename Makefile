@@ -6,8 +6,7 @@ BIN = $(VENV)/bin
 .PHONY: run test lint bench bench-page figures
 
 run: $(VENV)/.app
-	$(BIN)/panel serve explorer --address 127.0.0.1 --port $(PORT) --show \
-		--allow-websocket-origin 127.0.0.1:$(PORT) --allow-websocket-origin localhost:$(PORT)
+	$(BIN)/esd-explorer --port $(PORT)
 
 test: lint
 	$(BIN)/python -m tests.browser.chromium

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from . import limits
 from .limits import PAGE
 from .matrix import Matrix
 from .model import dense_size
@@ -28,12 +29,14 @@ def reweighted(scenario: Scenario, index: int, weight: float) -> Edits:
 def added(scenario: Scenario, like: Population | None = None) -> Edits:
     """Append a copy of `like`, or a white population, with an equal share of the rows."""
     count = len(scenario.populations)
-    if count == PAGE.populations:
-        raise ValueError(f"The page takes at most K = {PAGE.populations} populations")
-    colour = min(set(range(PAGE.populations)) - {p.colour for p in scenario.populations})
+    if count >= (most := limits.current().populations):
+        raise ValueError(f"One more population would be past the limit of K = {most}")
+    unused = set(range(PAGE.populations)) - {p.colour for p in scenario.populations}
+    colour = min(unused, default=count % PAGE.populations)
     taken = {population.name for population in scenario.populations}
     stem = like.name[:190] if like else "Population"
-    name = next(n for i in range(2, 99) if (n := f"{stem} {i}") not in taken)
+    names = [stem, *(f"{stem} {i}" for i in range(2, count + 3))]
+    name = next(name for name in names if name not in taken)
     new = (like or Population()).model_copy(
         update={"name": name, "colour": colour, "weight": 1 / (count + 1)}
     )

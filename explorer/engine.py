@@ -15,7 +15,7 @@ from .results.probe import probe
 from .results.sample import draw_samples
 from .results.spectrum import Solved, solve_scenario
 from .scenario import Scenario
-from .state import Store
+from .state import Chore, Store
 
 # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
 threadpool_limits(1, user_api="blas")
@@ -38,6 +38,7 @@ class Engine:
         self._watcher = store.param.watch(
             self.update, ["scenario", "solved", "dragging", "playing"]
         )
+        store.param.watch(self._do_chore, "chore")
         self._player = Player(store, dispatch)
 
     @property
@@ -53,8 +54,8 @@ class Engine:
     def update(self, *_: object) -> None:
         store = self._store
         scenario, solved, dragging = store.scenario, store.solved, store.dragging
-        wanted = _curve_inputs(scenario)
-        current = solved is not None and wanted == _curve_inputs(solved.scenario)
+        wanted = scenario.question
+        current = solved is not None and solved.answers(scenario)
         if not current:
             job = self._solve(scenario, preview=dragging)
             self._run("solved", (wanted, dragging), job, grace=GRACE_SECONDS * dragging)
@@ -123,12 +124,26 @@ class Engine:
         if self._inputs.get(result) == inputs:
             return
         self._inputs[result] = inputs
-        if result not in self._lanes:
-            self._lanes[result] = Lane(
-                self._dispatch, partial(self._show_progress, result), self._show_error
-            )
         paint = partial(setattr, self._store, result)
-        self._lanes[result].submit(Request(job, POOL, paint, delay, grace))
+        self._lane(result).submit(Request(job, POOL, paint, delay, grace))
+
+    def _do_chore(self, event: Any) -> None:
+        chore: Chore = event.new
+
+        def job(_: Progress) -> Iterator[Any]:
+            try:
+                yield chore.compute()
+            except ValueError as error:
+                raise ValueError(f"{chore.failed}. {error}".lstrip(". ")) from None
+
+        self._lane(chore.name).submit(Request(job, POOL, chore.then))
+
+    def _lane(self, name: str) -> Lane:
+        if name not in self._lanes:
+            self._lanes[name] = Lane(
+                self._dispatch, partial(self._show_progress, name), self._show_error
+            )
+        return self._lanes[name]
 
     def _stop(self, result: str) -> None:
         if self._inputs.pop(result, None) is not None:
@@ -140,10 +155,6 @@ class Engine:
 
     def _show_error(self, message: str) -> None:
         self._store.param.update(notice=message, playing=False)
-
-
-def _curve_inputs(scenario: Scenario) -> object:
-    return scenario.model, scenario.solver.chosen()
 
 
 def _once(function: Callable[..., Any], *arguments: object) -> Job:

@@ -10,6 +10,8 @@ from .scenario import Scenario, checked
 _PACKAGE = Path(__file__).resolve().parent
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
+SAMPLE_TABLE = ASSETS / "samples" / "wine.csv"
+SAMPLE_CREDIT = "The UCI Wine data, by S. Aeberhard and M. Forina (CC BY 4.0)."
 OPENING_PRESET = "two-populations"
 
 

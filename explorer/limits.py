@@ -8,6 +8,7 @@ from typing import NamedTuple
 MAX_DIAGONAL_SIZE = 100_000
 MAX_SIMULATED_SIZE = 4000
 MAX_DRAWS = 200
+MAX_GRID_POINTS = 1_000_000
 
 
 class Limits(NamedTuple):

@@ -1,6 +1,6 @@
 """From a scenario to a Mixture."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +8,17 @@ import numpy as np
 from solver_core import Mixture, covariances
 
 from .matrix import Array
-from .scenario import Covariance, Scenario
+from .scenario import FAMILIES, Covariance, Scenario
+
+#: Each takes its family's settings, in the order of FAMILIES.
+FUNCTIONS: dict[str, Callable[..., Array]] = {
+    "comb": covariances.comb,
+    "geometric": covariances.geometric,
+    "power-law": covariances.power_law,
+    "toeplitz": covariances.toeplitz,
+    "diag": covariances.diag,
+    "corr": covariances.corr,
+}
 
 
 def mixture_of(scenario: Scenario) -> Mixture:
@@ -28,7 +38,7 @@ def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
     size = dense_size(specs)
     if size:
         return Mixture([_at_size(spec, size) for spec in specs], gamma=1)
-    diagonals = [_unrotated(spec) for spec in specs]
+    diagonals = [_as_given(spec) for spec in specs]
     shares = [_shares(spec, len(values)) for spec, values in zip(specs, diagonals, strict=True)]
     if all(np.array_equal(other, shares[0]) for other in shares):
         return Mixture(diagonals, multiplicities=shares[0], gamma=1)
@@ -40,10 +50,16 @@ def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
     return Mixture(sampled, multiplicities=np.diff(breaks), gamma=1)
 
 
+def unturned(spec: Covariance, size: int) -> Array:
+    """The covariance before its rotation; a diagonal is sampled at `size` midpoints."""
+    array = _as_given(spec)
+    if array.ndim == 2:
+        return array
+    return _sampled(array, _shares(spec, len(array)), (np.arange(size) + 0.5) / size)
+
+
 def _at_size(spec: Covariance, size: int) -> Array:
-    array = _unrotated(spec)
-    if array.ndim == 1:
-        array = _sampled(array, _shares(spec, len(array)), (np.arange(size) + 0.5) / size)
+    array = unturned(spec, size)
     return covariances.rotate(array, spec.rotation, spec.seed) if spec.rotation else array
 
 
@@ -59,22 +75,9 @@ def _shares(spec: Covariance, count: int) -> Array:
     return shares / shares.sum()
 
 
-def _unrotated(spec: Covariance) -> Array:
-    match spec.family:
-        case "comb":
-            array = covariances.comb(spec.size, spec.low, spec.high)
-        case "geometric":
-            array = covariances.geometric(spec.size, spec.ratio)
-        case "power-law":
-            array = covariances.power_law(spec.size, spec.decay)
-        case "toeplitz":
-            array = covariances.toeplitz(spec.size, spec.rho)
-        case "diag":
-            array = covariances.diag(spec.size, spec.shift, spec.period)
-        case "corr":
-            array = covariances.corr(spec.size, spec.shift, spec.period, spec.rho, spec.exponent)
-        case "matrix" if spec.matrix:
-            array = spec.matrix.array
-        case _:
-            array = np.array(spec.eigenvalues)
-    return spec.scale * array
+def _as_given(spec: Covariance) -> Array:
+    if spec.family in FUNCTIONS:
+        arguments = (getattr(spec, name) for name in FAMILIES[spec.family][1])
+        return spec.scale * FUNCTIONS[spec.family](*arguments)
+    typed = spec.matrix.array if spec.family == "matrix" and spec.matrix else spec.eigenvalues
+    return spec.scale * np.asarray(typed)

@@ -2,7 +2,7 @@
 
 import asyncio
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import panel as pn
 import panel_material_ui as pmui
@@ -10,13 +10,13 @@ import panel_material_ui as pmui
 from solver_core import ConvergenceWarning
 
 from .engine import Engine
-from .files.typed import parse_number
+from .files.links import scenario_at
 from .jobs import Dispatch
-from .library import OPENING_PRESET, preset
 from .results.spectrum import is_quick, solve_scenario
 from .state import Store
 from .views.density import Density
 from .views.lessons import Lessons
+from .views.outlet import Outlet
 from .views.sidebar import Sidebar
 from .views.status import Status
 from .views.tabs import Tabs
@@ -29,9 +29,10 @@ def serve_page() -> pmui.Page:
     """The page for the current session, opened as its address asks."""
     # The page shows these itself, beside the plot.
     warnings.filterwarnings("ignore", category=ConvergenceWarning)
-    store = _opening_store(
-        {k: v[0].decode(errors="replace") for k, v in pn.state.session_args.items()}
-    )
+    query = {
+        key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()
+    }
+    store = _opening_store(query)
     if is_quick(store.scenario):
         store.solved = solve_scenario(store.scenario)
 
@@ -42,18 +43,17 @@ def serve_page() -> pmui.Page:
 
     # What changes while the browser is still connecting never reaches it.
     pn.state.onload(start)
-    return build_page(store)
+    return build_page(store, query)
 
 
-def _opening_store(query: dict[str, str]) -> Store:
-    store = Store(preset(OPENING_PRESET))
+def _opening_store(query: Mapping[str, str]) -> Store:
     try:
-        store.load(preset(query.get("preset", OPENING_PRESET)))
-        if "gamma" in query:
-            store.load(store.scenario.edited({("gamma",): parse_number(query["gamma"])}))
+        # Data that the browser kept can only be asked for once it has connected.
+        return Store(scenario_at({} if "kept" in query else query))
     except ValueError as error:
-        store.notice = f"The link was not opened in full: {error}"
-    return store
+        store = Store(scenario_at({}))
+        store.complain(f"The link was not opened. {error}")
+        return store
 
 
 def _dispatcher() -> Dispatch:
@@ -69,7 +69,7 @@ def _dispatcher() -> Dispatch:
     return dispatch
 
 
-def build_page(store: Store) -> pmui.Page:
+def build_page(store: Store, query: Mapping[str, str]) -> pmui.Page:
     density = Density(store)
     top = pn.Column(Status(store), density, sizing_mode="stretch_both", styles={"flex": "1.15 1 0"})
     sidebar, bottom = pn.Column(sizing_mode="stretch_width"), pn.Column(sizing_mode="stretch_both")
@@ -79,7 +79,7 @@ def build_page(store: Store) -> pmui.Page:
         with pn.io.hold():
             density.add_switches()
             sidebar.objects, bottom.objects = [Sidebar(store)], [Tabs(store)]
-            header.objects = [pn.HSpacer(), lessons.menu()]
+            header.objects = [pn.HSpacer(), lessons.menu(), *Outlet(store, query).widgets()]
 
     # The plot comes first. The controls, which take longer to draw, fill their places after it.
     pn.state.onload(add_controls)

@@ -18,7 +18,7 @@ from pydantic import (
 from solver_core import EdgeNewton, MixAndMix
 
 from . import limits
-from .limits import MAX_DIAGONAL_SIZE, MAX_DRAWS, MAX_SIMULATED_SIZE, PAGE
+from .limits import MAX_DIAGONAL_SIZE, MAX_DRAWS, MAX_GRID_POINTS, MAX_SIMULATED_SIZE, PAGE
 from .matrix import Matrix
 
 #: The keys and indices that lead to one setting, such as ("populations", 0, "weight").
@@ -114,6 +114,11 @@ class Covariance(Settings):
         return len(self.matrix) if self.family == "matrix" and self.matrix else self.size
 
     @property
+    def coordinates(self) -> int:
+        listed = self.family == "eigenvalues" and not self.rotation
+        return len(self.eigenvalues) if listed else self.dense_size
+
+    @property
     def is_zero(self) -> bool:
         if self.family == "eigenvalues":
             shares = self.multiplicities or self.eigenvalues
@@ -133,6 +138,9 @@ class Population(Settings):
 class Solver(Settings):
     method: Literal["edge-newton", "mixandmix"] = setting(
         "edge-newton", "Method", "Edge-Newton finds exact edges; MIXANDMIX is the paper's method."
+    )
+    device: Literal["auto", "cpu", "gpu"] = setting(
+        "auto", "Device", "Automatic takes the GPU when there is one and the model is large."
     )
     tolerance: float = setting(
         1e-8, "Tolerance", "Edge-Newton's error, relative to each bulk's peak.", 1e-12, 0.1
@@ -158,6 +166,14 @@ class Solver(Settings):
     )
     min_size: int = setting(100, "Least size M⁽ᵐ⁾", "The first grid is sized for this M.", 1, 2000)
     max_iterations: int = setting(100, "Iterations", "The most at one point.", 1, 10_000)
+
+    def check_grid(self, size: int) -> None:
+        first = self.points_per_eigenvalue * max(size, self.min_size)
+        points = first * (1 + self.levels * self.growth)
+        if points > MAX_GRID_POINTS:
+            raise ValueError(
+                f"MIXANDMIX would need {points:,.0f} grid points; the limit is {MAX_GRID_POINTS:,}"
+            )
 
     def chosen(self) -> EdgeNewton | MixAndMix:
         return self.mixandmix() if self.method == "mixandmix" else self.edge_newton()
@@ -191,7 +207,7 @@ class View(Settings):
     compare: bool = setting(
         False, "Compare methods", "Overlays both, and plots MIXANDMIX minus Edge-Newton."
     )
-    tab: Literal["solver", "splitting", "bulks"] = "solver"
+    tab: Literal["solver", "splitting", "bulks", "data"] = "solver"
     probe: float | None = setting(
         None, "Probe x", "Click the density to set it. Empty picks a point.", 1e-200, 1e200
     )
@@ -236,6 +252,8 @@ class Scenario(Settings):
         if len(sizes) > 1:
             shown = " but ".join(f"{name} has M = {size}" for size, name in list(sizes.items())[:2])
             raise ValueError(f"The sizes differ: {shown}. Matrices need one size")
+        if self.solver.method == "mixandmix" or self.view.compare:
+            self.solver.check_grid(max(p.covariance.coordinates for p in self.populations))
         return self
 
     @property
@@ -248,6 +266,11 @@ class Scenario(Settings):
     def model(self) -> tuple[float, tuple[float, ...], tuple[Covariance, ...]]:
         """All that the true spectrum depends on."""
         return self.gamma, self.shares, tuple(p.covariance for p in self.populations)
+
+    @property
+    def question(self) -> tuple[object, ...]:
+        """All that a solve depends on."""
+        return self.model, self.solver.chosen(), self.solver.device
 
     def at(self, path: Path) -> Any:
         value: Any = self

@@ -1,6 +1,7 @@
 """One page's state: the scenario, what was computed from it, and what was typed wrongly."""
 
 from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import param
 
@@ -11,12 +12,20 @@ from .scenario import Path, Scenario
 Change = Callable[[Scenario], Edits]
 
 
+class Chore(NamedTuple):
+    name: str
+    compute: Callable[[], Any]
+    then: Callable[[Any], None]
+    failed: str
+
+
 class Store(param.Parameterized):
     """Widgets call `edit`; the engine fills in the results; views watch both."""
 
     scenario = param.ClassSelector(class_=Scenario)
     errors = param.Dict(default={}, doc="A message for each field whose input was refused.")
     dragging = param.Boolean(default=False, doc="Whether the last edit came from a held slider.")
+    in_lesson = param.Boolean(default=False)
     playing = param.Boolean(default=False)
     loaded = param.Integer(default=0, doc="Counts whole new scenarios, which reset the zoom.")
     notice = param.String(default="", doc="A problem that belongs to no field.")
@@ -29,6 +38,7 @@ class Store(param.Parameterized):
     phase = param.Parameter(default=None)
     critical = param.Parameter(default=None)
     film = param.Parameter(default=None)
+    chore = param.Parameter(default=None)
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario=scenario)
@@ -44,6 +54,18 @@ class Store(param.Parameterized):
             dragging=False,
             loaded=self.loaded + 1,
         )
+
+    def complain(self, message: str) -> None:
+        self.notice = message
+
+    def work(
+        self, name: str, compute: Callable[[], Any], then: Callable[[Any], None], failed: str = ""
+    ) -> None:
+        """Have the engine run `compute` in the background, and give its result to `then`.
+
+        A later chore of the same name replaces this one. `failed` opens the message of an error.
+        """
+        self.chore = Chore(name, compute, then, failed)
 
     def set(self, path: Path, value: object) -> bool:
         return self.edit(path, lambda _: {path: value})

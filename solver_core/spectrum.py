@@ -120,6 +120,13 @@ class Spectrum:
         return x
 
     def __repr__(self) -> str:
+        return self._table(REPR_ROWS)
+
+    def __format__(self, spec: str) -> str:
+        """With "all", no bulk is left out of the table."""
+        return self._table(len(self.support)) if spec == "all" else format(repr(self), spec)
+
+    def _table(self, most: int) -> str:
         count = len(self.support)
         state = "" if self.converged else ", NOT converged"
         lines = [
@@ -129,9 +136,9 @@ class Spectrum:
         if self.atom:
             lines.append(f"{'atom':>5} {0:16} {0:16} {self.atom:14.8g}")
         for index, ((low, high), mass) in enumerate(zip(self.support, self.masses, strict=True)):
-            if count <= REPR_ROWS or not REPR_ROWS // 2 <= index < count - REPR_ROWS // 2:
+            if count <= most or not most // 2 <= index < count - most // 2:
                 lines.append(f"{index + 1:5} {low:16.10g} {high:16.10g} {mass:14.8g}")
-            elif index == REPR_ROWS // 2:
+            elif index == most // 2:
                 lines.append(f"{'...':>5}")
         return "\n".join(lines)
 

@@ -35,11 +35,22 @@ class Axes(NamedTuple):
         density = esd.density if x is esd.x else esd.pdf(x)
         return density * x if self.log_x else density
 
-    def limits(self, spectra: Sequence[Spectrum]) -> tuple[Limits, Limits]:
+    def points(self, esd: Spectrum, across: Limits) -> Array:
+        """Where to draw the curve. A CDF runs across the whole frame, and jumps at 0."""
+        if not self.cdf:
+            return esd.x
+        return np.unique(np.concatenate([esd.x, across, [] if self.log_x else [-1e-300, 0]]))
+
+    def limits(
+        self, spectra: Sequence[Spectrum], observed: Sequence[float] = ()
+    ) -> tuple[Limits, Limits]:
         """Wide enough for all the spectra, and as high as the middle one needs."""
         across = np.array([self.x_limits(esd) for esd in spectra])
         up = sorted((self.y_limits(esd) for esd in spectra), key=lambda pair: pair[1])
-        return (across.min(), across.max()), up[len(up) // 2]
+        # Observed outliers are shown, unless they would squeeze the bulks out of sight.
+        largest = 1.04 * max(observed, default=0)
+        right = max(across.max(), largest if self.log_x else min(largest, 4 * across.max()))
+        return (across.min(), right), up[len(up) // 2]
 
     def x_limits(self, esd: Spectrum) -> Limits:
         if not len(esd.x):

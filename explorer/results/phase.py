@@ -124,9 +124,8 @@ class Critical(NamedTuple):
 def is_small(scenario: Scenario) -> bool:
     """Whether the critical γ are cheap enough to find without being asked for."""
     specs = [population.covariance for population in scenario.populations]
-    lengths = [len(s.eigenvalues) if s.family == "eigenvalues" else s.size for s in specs]
     size = dense_size(specs)
-    return size <= 64 if size else max(lengths) <= 128
+    return size <= 64 if size else max(spec.coordinates for spec in specs) <= 128
 
 
 _KNOWN: dict[Along, Critical] = {}

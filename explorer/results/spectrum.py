@@ -24,6 +24,9 @@ class Solved:
     seconds: float
     preview: bool = False
 
+    def answers(self, scenario: Scenario) -> bool:
+        return self.scenario.question == scenario.question
+
     @cached_property
     def total_mass(self) -> float:
         return float(self.spectrum.moment(0))
@@ -67,6 +70,7 @@ def solve_scenario(
         mixture,
         EdgeNewton(tolerance=PREVIEW_TOLERANCE) if preview else method,
         start=start.spectrum if start and (near or preview) else None,
+        device=scenario.solver.device,
         progress=progress,
     )
     return Solved(scenario, spectrum, time.perf_counter() - started, preview)

@@ -8,6 +8,7 @@ from bokeh.events import Tap
 
 from .. import palette
 from ..results.axes import Axes
+from ..results.observed import outside
 from ..scenario import METHODS
 from ..state import Store
 from .charts import pane, put
@@ -68,7 +69,11 @@ class Density(pn.viewable.Viewer):
         view, solved = store.scenario.view, store.solved
         compared = store.compared if view.compare else None
         colours = tuple(population.colour for population in solved.scenario.populations)
-        self._draw(plot.draw_curve, solved.spectrum, store.film and tuple(store.film.spectra))
+        observed = store.scenario.observed
+        self._draw(
+            plot.draw_curve, solved.spectrum, store.film and tuple(store.film.spectra), observed
+        )
+        self._draw(plot.draw_observed, observed, solved.spectrum if observed else None)
         if self._changed("rug", solved.scenario.model[-1], colours):
             plot.draw_rug(solved.rug(), colours)
         self._draw(plot.draw_grid, solved.spectrum if view.grid else None)
@@ -79,7 +84,11 @@ class Density(pn.viewable.Viewer):
             sample=store.sample is not None and self._is_stale(store.sample.solved),
             comparison=compared is not None and compared.solved is not solved,
         )
-        self._key.entries = _key_entries(solved.scenario.solver.method, compared)
+        entries = _key_entries(solved.scenario.solver.method, compared)
+        if observed:
+            strays = len(outside(observed, solved.spectrum))
+            entries.append((f"Observed, {strays} outside", palette.FOURTH, "solid"))
+        self._key.entries = entries
 
     def _is_stale(self, solved: Any) -> bool:
         return bool(solved.scenario.model != self._store.scenario.model)

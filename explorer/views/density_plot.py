@@ -12,6 +12,7 @@ from .. import palette
 from ..matrix import Array
 from ..results.axes import Axes
 from ..results.comparison import Compared
+from ..results.observed import cleaned, observed_histogram, outside
 from ..results.sample import Sample, empirical_cdf, histogram
 from ..wording import percent
 from .charts import FADED, FONT, chart, clear, source
@@ -82,6 +83,18 @@ class DensityPlot:
                 line_alpha=0,
             )
         self._sample_glyph = drawn.glyph
+        self._observed, self._strays = source("observed", "x", "y"), source("strays", "x")
+        plot.step("x", "y", source=self._observed, color=palette.FOURTH, line_width=2, mode="after")
+        plot.scatter(
+            "x",
+            2 * RUG_HEIGHT,
+            source=self._strays,
+            color=palette.FOURTH,
+            marker="x",
+            size=11,
+            line_width=3,
+            **FRAME,
+        )
 
     def _add_curves(self) -> None:
         plot = self.figure
@@ -157,15 +170,15 @@ class DensityPlot:
             glyph.line_alpha = FADED if comparison else 1
         self._other_glyphs[-1].fill_alpha = FADED if comparison else 1
 
-    def draw_curve(self, esd: Spectrum, held: Sequence[Spectrum] | None) -> None:
+    def draw_curve(
+        self, esd: Spectrum, held: Sequence[Spectrum] | None, observed: Sequence[float]
+    ) -> None:
         """With `held` spectra, the axes fit those and so stay still."""
         axes = self.axes
-        across, up = axes.limits(held or [esd])
+        across, up = axes.limits(held or [esd], observed)
         self._floor = up[0] / 10 if axes.log_y else 0.0
         self._limits.data = {"x": across, "y": up}
-        x = esd.x
-        if axes.cdf:
-            x = np.unique(np.concatenate([x, across, [] if axes.log_x else [-1e-300, 0]]))
+        x = axes.points(esd, across)
         heights = axes.heights(esd, x)
         self._curve.data = {
             "x": x,
@@ -214,6 +227,19 @@ class DensityPlot:
             "top": heights[filled],
             "bottom": np.minimum(heights[filled], self._floor),
         }
+
+    def draw_observed(self, observed: Sequence[float], esd: Spectrum | None) -> None:
+        if esd is None:
+            clear(self._strays)
+            return clear(self._observed)
+        if self.axes.cdf:
+            x, y = empirical_cdf(cleaned(observed))
+        else:
+            edges, heights = observed_histogram(observed, esd, self.axes.log_x)
+            x, y = np.append(edges[:1], edges), np.pad(heights, 1)[: 2 * len(edges)]
+        self._observed.data = {"x": x, "y": self._lifted(y)}
+        strays = outside(observed, esd)
+        self._strays.data = {"x": strays[:: 1 + len(strays) // 500]}
 
     def draw_comparison(self, compared: Compared | None) -> None:
         if compared is None:

@@ -138,7 +138,7 @@ class Lessons:
             self._store.notice = str(error)
             return
         if self._lesson is None:
-            self._own = self._store.scenario
+            self._own, self._store.in_lesson = self._store.scenario, True
         self._show(lesson, 0)
 
     def press(self, button: str) -> None:
@@ -170,7 +170,7 @@ class Lessons:
             self._store.load(step.scenario)
 
     def _leave(self) -> None:
-        self._lesson = None
+        self._lesson, self._store.in_lesson = None, False
         with pn.io.hold():
             self.beside.objects, self.above.objects = [], []
             self._store.load(self._own)

@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 
 from ..state import Store
 from .bulks_tab import BulksTab
+from .data_tab import DataTab
 from .solver_tab import SolverTab
 from .splitting_tab import SplittingTab
 
@@ -14,6 +15,7 @@ TABS = {
     "solver": ("Solver", SolverTab),
     "splitting": ("Splitting", SplittingTab),
     "bulks": ("Bulks", BulksTab),
+    "data": ("Data", DataTab),
 }
 STYLE = {"& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0}}
 

@@ -92,6 +92,19 @@ class Explorer:
     def press(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()
 
+    def upload(self, button, path):
+        with self.page.expect_file_chooser() as chooser:
+            self.press(button)
+        chooser.value.set_files(path)
+
+    def export(self, item, folder):
+        self.press("Export")
+        with self.page.expect_download() as download:
+            self.press(item, role="menuitem")
+        path = folder / download.value.suggested_filename
+        download.value.save_as(path)
+        return path
+
     def data(self, name):
         columns = self.page.evaluate(COLUMNS, name) or {}
         return {key: np.array(column) for key, column in columns.items()}

@@ -97,3 +97,32 @@ def test_the_atom_is_the_minimum_over_all_subsets(seed):
     ]
     mass = sum(problem.rank.mass for problem in independent_problems(mixture))
     assert mass == pytest.approx(min(bounds), abs=1e-13)
+
+
+def test_from_data_takes_each_class_covariance():
+    rng = np.random.default_rng(0)
+    X, labels = rng.standard_normal((30, 4)) + 100, np.repeat(["b", "a"], [10, 20])
+    X[:, 2] = 0.1
+    mixture = Mixture.from_data(X, labels)
+    np.testing.assert_allclose(
+        mixture.populations, [np.cov(X[10:].T), np.cov(X[:10].T)], atol=1e-13
+    )
+    assert mixture.weights == pytest.approx([2 / 3, 1 / 3])
+    assert mixture.gamma == 4 / 30
+    assert solve(mixture).atom == 0.25
+    assert Mixture.from_data(X, gamma=2).gamma == 2
+
+
+@pytest.mark.parametrize(
+    ("X", "labels", "words"),
+    [
+        (np.eye(3), [1, 1, 2], "class 2 of labels has one row only .row 3"),
+        (np.eye(3), [1, 1], "one for each row"),
+        (np.eye(3), [1, np.nan, 1], "no value in row 2"),
+        ([[1, 2], [np.nan, 1]], None, r"NaN at \[1, 0\]"),
+        (np.broadcast_to(1.0, (3, 2001)), None, "M = 2000"),
+    ],
+)
+def test_from_data_names_bad_input(X, labels, words):
+    with pytest.raises(ValueError, match=words):
+        Mixture.from_data(X, labels)

@@ -1,0 +1,103 @@
+"""The `esd-explorer` command."""
+
+import argparse
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+BAD_INPUT = 2
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(f"{message} (see {self.prog} --help)")
+
+
+def parser() -> argparse.ArgumentParser:
+    top = _Parser(
+        prog="esd-explorer",
+        allow_abbrev=False,
+        description="Serve the ESD Explorer, or solve one mixture.",
+    )
+    top.add_argument("--port", type=int, default=5006, help="default 5006")
+    top.add_argument("--address", default="127.0.0.1", help="default 127.0.0.1")
+    top.add_argument("--no-browser", action="store_true", help="do not open the page")
+    top.add_argument(
+        "--allow-origin",
+        action="append",
+        default=[],
+        metavar="HOST[:PORT]",
+        help="a name by which others reach this server",
+    )
+    top.add_argument(
+        "--num-procs", type=int, default=1, metavar="N", help="server processes; not on Windows"
+    )
+    commands = top.add_subparsers(dest="command", parser_class=_Parser)
+    solve = commands.add_parser("solve", allow_abbrev=False, help="print the bulks of one mixture")
+
+    source = solve.add_argument_group("the mixture, from one of").add_mutually_exclusive_group(
+        required=True
+    )
+    source.add_argument("scenario", nargs="?", help="a saved scenario, or a link from Share")
+    source.add_argument("--preset", metavar="NAME")
+    source.add_argument(
+        "--covariance",
+        action="append",
+        metavar="FILE",
+        help="a matrix, stack or list of eigenvalues; repeatable",
+    )
+    source.add_argument("--data", metavar="FILE", help="a table with a row for each observation")
+
+    table = solve.add_argument_group("with --data")
+    table.add_argument(
+        "--label", metavar="COLUMN", help="the classes' column, by name or number; '' for none"
+    )
+    table.add_argument("--transpose", action="store_true")
+    table.add_argument("--standardise", action="store_true")
+
+    settings = solve.add_argument_group("settings")
+    settings.add_argument("--gamma", help="M/N; needed with --covariance")
+    settings.add_argument("--weights", nargs="+", metavar="W", help="one for each population")
+    settings.add_argument("--method", type=str.lower, choices=["edge-newton", "mixandmix"])
+    settings.add_argument("--device", choices=["auto", "cpu", "gpu"])
+    settings.add_argument(
+        "--observed", metavar="FILE", help="eigenvalues to hold against the support"
+    )
+
+    out = solve.add_argument_group("output")
+    out.add_argument("--json", action="store_true", help="print JSON in place of the table")
+    out.add_argument("--csv", metavar="FILE", help="the curve")
+    out.add_argument("--curve-json", metavar="FILE")
+    out.add_argument("--bulks-csv", metavar="FILE")
+    out.add_argument("--plot", metavar="FILE", help="the figure: .svg, .png or .pdf")
+    out.add_argument("--save", metavar="FILE", help="the scenario")
+    out.add_argument("--python", metavar="FILE", help="a script that solves it again")
+    out.add_argument("--link", action="store_true", help="print a link in place of the table")
+    return top
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):  # a Windows pipe may not know γ
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        arguments = parser().parse_args(argv)
+        # Each command imports only what it needs, so that --help and solve start quickly.
+        if arguments.command == "solve":
+            from .solve import run
+        else:
+            from .serve import run
+        return run(arguments)
+    except OSError as error:
+        say(f"esd-explorer: {error.filename or 'error'}: {error.strerror or error}")
+        return BAD_INPUT
+    except (ValueError, MemoryError) as error:
+        say(f"esd-explorer: {str(error) or 'out of memory'}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        return 130
+
+
+def say(message: str) -> None:
+    """One line on standard error, with no character that a terminal would obey."""
+    print("".join(letter if letter.isprintable() else " " for letter in message), file=sys.stderr)

@@ -1,0 +1,159 @@
+"""Solve one mixture, print its bulks, and write the files that were asked for."""
+
+import argparse
+import warnings
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+from urllib.parse import parse_qsl, urlsplit
+
+from tqdm import tqdm
+
+from solver_core import ConvergenceWarning
+
+from .. import limits
+from ..edits import Edits
+from ..files import export, imports, script
+from ..files.figure import FORMATS, figure
+from ..files.links import link_of, scenario_at
+from ..files.readers import read_covariances, read_observed, read_table
+from ..files.stored import from_json, to_json
+from ..files.typed import parse_list, parse_number
+from ..library import preset
+from ..results.observed import verdict
+from ..results.spectrum import Solved, solve_scenario
+from ..scenario import Scenario, checked
+from . import say
+
+Content = TypeVar("Content")
+NOT_CONVERGED = 1
+LOCAL_PAGE = "http://127.0.0.1:5006/explorer"
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.plot and _suffix(arguments.plot) not in FORMATS:
+        raise ValueError(f"--plot {arguments.plot} must end in .svg, .png or .pdf")
+    # Notes wait for success, so that bad input gives one line and no more.
+    notes: list[str] = []
+    with limits.using(limits.LIBRARY), warnings.catch_warnings():
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        scenario = _with_settings(_source(arguments, notes), arguments, notes)
+        link = _link(scenario) if arguments.link else None
+        if arguments.python and not arguments.save and script.needs_file(scenario):
+            raise ValueError(
+                "The matrices are too large for a script; add --save FILE for it to read"
+            )
+        # With disable=None there is a bar only on a terminal.
+        with tqdm(
+            total=1,
+            delay=0.5,
+            leave=False,
+            disable=None,
+            bar_format="Solving {l_bar}{bar}| {elapsed}",
+        ) as bar:
+            solved = solve_scenario(scenario, lambda done: bar.update(done - bar.n))
+        _write_files(arguments, solved)
+    esd = solved.spectrum
+    notes += verdict(scenario.observed, esd) if scenario.observed else []
+    for note in filter(None, [*notes, esd.message]):
+        say(note)
+    print(export.bulks_json(esd).rstrip() if arguments.json else link or format(esd, "all"))
+    return 0 if esd.converged else NOT_CONVERGED
+
+
+def _read(path: str, reader: Callable[[bytes], Content]) -> Content:
+    most = limits.current().file_bytes
+    try:
+        if Path(path).stat().st_size > most:
+            raise ValueError(f"it is larger than the limit of {most / 1e6:.0f} MB")
+        with open(path, "rb") as file:
+            return reader(file.read(most))
+    except ValueError as error:
+        raise ValueError(f"{path}: {error}") from None
+
+
+def _source(arguments: argparse.Namespace, notes: list[str]) -> Scenario:
+    if not arguments.data and (
+        arguments.label is not None or arguments.transpose or arguments.standardise
+    ):
+        raise ValueError("--label, --transpose and --standardise go with --data")
+    if arguments.preset is not None:
+        return preset(arguments.preset)
+    if arguments.scenario is not None:
+        if arguments.scenario.startswith(("http://", "https://")):
+            return scenario_at(dict(parse_qsl(urlsplit(arguments.scenario).query)))
+        return _read(arguments.scenario, from_json)
+    scenario = checked({})
+    if arguments.data is not None:
+        name = Path(arguments.data).name
+        options = {key: getattr(arguments, key) for key in ("label", "transpose", "standardise")}
+        imported = _read(
+            arguments.data, lambda data: imports.from_table(name, read_table(name, data, **options))
+        )
+        notes += imported.report
+        return scenario.edited(imported.edits)
+    for number, path in enumerate(arguments.covariance):
+        name = Path(path).name
+        read = _read(path, partial(read_covariances, name))
+        imported = imports.from_covariances(scenario, name, read, "new" if number else "all")
+        scenario = scenario.edited(imported.edits)
+        notes += [f"{name}: {note}" for note in read.notes]
+    if arguments.gamma is None:
+        raise ValueError("--covariance needs --gamma, the ratio M/N of columns to rows")
+    return scenario
+
+
+def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: list[str]) -> Scenario:
+    def weights(words: list[str]) -> Edits:
+        values, count = parse_list(" ".join(words)), len(scenario.populations)
+        if len(values) != count:
+            raise ValueError(f"there are {len(values)} for {count} populations; give one for each")
+        return {("populations", k, "weight"): value for k, value in enumerate(values)}
+
+    def observed(path: str) -> Edits:
+        read = _read(path, partial(read_observed, Path(path).name))
+        notes.extend(read.notes)
+        return imports.from_observed(path, read).edits
+
+    changes: dict[str, Callable[..., Edits]] = {
+        "gamma": lambda text: {("gamma",): parse_number(text)},
+        "weights": weights,
+        "method": lambda name: {("solver", "method"): name},
+        "device": lambda name: {("solver", "device"): name},
+        "observed": observed,
+    }
+    for flag, change in changes.items():
+        if (value := getattr(arguments, flag)) is not None:
+            try:
+                scenario = scenario.edited(change(value))
+            except ValueError as error:
+                raise ValueError(f"--{flag}: {error}") from None
+    return scenario
+
+
+def _link(scenario: Scenario) -> str:
+    query = link_of(scenario)
+    if query is None:
+        raise ValueError("The data do not fit in a link; use --save and send the file")
+    return f"{LOCAL_PAGE}?{query}"
+
+
+def _write_files(arguments: argparse.Namespace, solved: Solved) -> None:
+    scenario, esd = solved.scenario, solved.spectrum
+    texts: dict[str, Callable[[], str]] = {
+        "csv": lambda: export.curve_csv(esd),
+        "curve_json": lambda: export.curve_json(esd),
+        "bulks_csv": lambda: export.bulks_csv(esd),
+        "save": lambda: to_json(scenario),
+        "python": lambda: script.script(scenario, arguments.save or script.SCENARIO_FILE),
+    }
+    for flag, make in texts.items():
+        if path := getattr(arguments, flag):
+            Path(path).write_text(make(), "utf-8")
+    if arguments.plot:
+        Path(arguments.plot).write_bytes(figure(scenario, solved, None, _suffix(arguments.plot)))
+
+
+def _suffix(path: str) -> str:
+    return Path(path).suffix.lower().lstrip(".")

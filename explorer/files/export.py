@@ -1,0 +1,45 @@
+"""A spectrum as CSV and JSON. They hold numbers only, each with all its digits."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from solver_core import Spectrum
+
+
+def summary(esd: Spectrum) -> dict[str, Any]:
+    return {
+        "support": esd.support.tolist(),
+        "masses": esd.masses.tolist(),
+        "atom": float(esd.atom),
+        "gamma": esd.mixture.gamma,
+        "converged": esd.converged,
+    }
+
+
+def bulks_json(esd: Spectrum) -> str:
+    return json.dumps(summary(esd), indent=1) + "\n"
+
+
+def curve_json(esd: Spectrum) -> str:
+    return json.dumps(summary(esd) | _curve(esd)) + "\n"
+
+
+def bulks_csv(esd: Spectrum) -> str:
+    """The atom, if there is one, is a row of zero width."""
+    atom = [(0.0, 0.0, esd.atom)] if esd.atom else []
+    return _csv(["lower", "upper", "mass"], [*atom, *zip(*esd.support.T, esd.masses, strict=True)])
+
+
+def curve_csv(esd: Spectrum) -> str:
+    curve = _curve(esd)
+    return _csv(list(curve), zip(*curve.values(), strict=True))
+
+
+def _curve(esd: Spectrum) -> dict[str, list[float]]:
+    return {"x": esd.x.tolist(), "density": esd.density.tolist(), "cdf": esd.cdf(esd.x).tolist()}
+
+
+def _csv(header: Sequence[str], rows: Iterable[Iterable[float]]) -> str:
+    lines = [header, *([repr(float(value)) for value in row] for row in rows)]
+    return "".join(",".join(line) + "\n" for line in lines)

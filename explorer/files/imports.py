@@ -1,0 +1,87 @@
+"""What was read from a file, as edits of a scenario and as a report for the user."""
+
+from pathlib import PurePath
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from solver_core import Mixture
+
+from ..edits import Edits, added
+from ..limits import PAGE
+from ..matrix import Matrix
+from ..scenario import Covariance, Population, Scenario
+from ..wording import counted
+from .readers import Observed, Read, Table
+
+#: Where covariances go: in place of all the populations, beside them, or into one.
+Target = Literal["all", "new"] | int
+WIDE_RANGE = 300
+
+
+class Imported(NamedTuple):
+    edits: Edits
+    report: list[str]
+
+
+def from_covariances(scenario: Scenario, name: str, read: Read, target: Target) -> Imported:
+    specs, stem = read.covariances, PurePath(name).stem[:180]
+    names = [stem] if len(specs) == 1 else [f"{stem} {k + 1}" for k in range(len(specs))]
+    what = [
+        f"a {len(s.matrix)}×{len(s.matrix)} matrix"
+        if s.matrix
+        else counted(len(s.eigenvalues), "eigenvalue")
+        for s in specs
+    ]
+    times = f"{len(specs)} populations, the first " * (len(specs) > 1)
+    report = [f"{name}: {times}{what[0]}.", *read.notes]
+    if target == "all":
+        return Imported(_populations(names, specs, [1.0] * len(specs)), report)
+    if target == "new":
+        for own, spec in zip(names, specs, strict=True):
+            scenario = scenario.edited(added(scenario, Population(name=own, covariance=spec)))
+        return Imported({("populations",): scenario.populations}, report)
+    if len(specs) > 1:
+        raise ValueError(f"It holds {len(specs)} covariances. Let them replace all the populations")
+    return Imported({("populations", target, "covariance"): specs[0]}, report)
+
+
+def from_table(name: str, table: Table) -> Imported:
+    mixture = Mixture.from_data(table.values, table.labels)
+    rows, columns = table.values.shape
+    classes, counts = np.unique(table.labels or ["All rows"] * rows, return_counts=True)
+    specs = [Covariance(family="matrix", matrix=Matrix(matrix)) for matrix in mixture.populations]
+    edits = _populations([str(label)[:200] for label in classes], specs, mixture.weights.tolist())
+    positive = np.concatenate([values[values > 0] for values in mixture.eigenvalues])
+    edits |= {
+        ("gamma",): mixture.gamma,
+        ("view", "log_x"): bool(positive.max() > WIDE_RANGE * positive.min()),
+    }
+    sizes = ", ".join(f"{label} ({count})" for label, count in zip(classes, counts, strict=True))
+    report = [
+        f"{name}: {counted(rows, 'row')} and {counted(columns, 'column')}, "
+        f"so γ = {columns}/{rows} = {mixture.gamma:.4g}.",
+        f"{counted(len(classes), 'class', 'classes')}: {sizes}.",
+        "Each class's sample covariance is taken as a true population. The curve is what a fresh "
+        "sample from those populations would show, not a fit to this table's own eigenvalues.",
+    ]
+    return Imported(edits, [*report, *table.notes])
+
+
+def from_observed(name: str, observed: Observed) -> Imported:
+    report = [f"{name}: {counted(len(observed.values), 'observed eigenvalue')}.", *observed.notes]
+    return Imported({("observed",): observed.values}, report)
+
+
+def _populations(names: list[str], specs: list[Covariance], weights: list[float]) -> Edits:
+    populations = tuple(
+        Population(name=name, colour=k % PAGE.populations, weight=weight, covariance=spec)
+        for k, (name, spec, weight) in enumerate(zip(names, specs, weights, strict=True))
+    )
+    return {
+        ("populations",): populations,
+        ("title",): "",
+        ("note",): "",
+        ("view", "probe"): None,
+        ("view", "unknown"): 0,
+    }

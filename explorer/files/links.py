@@ -1,0 +1,107 @@
+"""Scenarios in the query of an address.
+
+`s` holds the whole scenario as compressed JSON. Where that is too long, `s` leaves out the lists
+and matrices, and `kept` names a copy of them in the user's own browser.
+"""
+
+import base64
+import binascii
+import hashlib
+import json
+import zlib
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import Any
+
+from ..library import OPENING_PRESET, preset
+from ..scenario import Covariance, Scenario
+from .stored import VERSION, from_data, parsed
+from .typed import parse_number
+
+#: Proxies commonly refuse a request line of more than 8 kB.
+LONGEST_LINK = 6000
+MOST_LINKED_NUMBERS = 20_000
+LARGEST_UNPACKED = 1_000_000
+BULKY = {"eigenvalues", "multiplicities", "matrix"}
+
+
+def link_of(scenario: Scenario) -> str | None:
+    """The query that restores the whole scenario, or None if that would be too long."""
+    specs = scenario.model[-1]
+    count = len(scenario.observed) + sum(
+        len(s.eigenvalues) + len(s.matrix or ()) ** 2 for s in specs
+    )
+    packed = _packed(scenario, None) if count <= MOST_LINKED_NUMBERS else None
+    return f"s={packed}" if packed and len(packed) <= LONGEST_LINK else None
+
+
+def address_of(scenario: Scenario) -> tuple[str, tuple[str, str] | None]:
+    """A query for the address bar, and the (key, text) that the browser must keep for it."""
+    if link := link_of(scenario):
+        return link, None
+    bare = tuple(
+        Covariance.model_construct(**{name: getattr(spec, name) for name in BULKY})
+        for spec in scenario.model[-1]
+    )
+    kept = _bulky_parts(bare, scenario.observed)
+    without = {"observed": True, "populations": {"__all__": {"covariance": BULKY}}}
+    return f"s={_packed(scenario, without)}&kept={kept[0]}", kept
+
+
+def scenario_at(query: Mapping[str, str], kept: bytes | None = None) -> Scenario:
+    """The scenario that an address asks for, checked against the limits."""
+    if "s" not in query:
+        scenario = preset(query.get("preset", OPENING_PRESET))
+    elif "kept" in query:
+        scenario = from_data(_joined(_unpacked(query["s"]), kept))
+    else:
+        scenario = from_data(_unpacked(query["s"]))
+    if "gamma" in query:
+        try:
+            return scenario.edited({("gamma",): parse_number(query["gamma"])})
+        except ValueError as error:
+            raise ValueError(f"gamma: {error}") from None
+    return scenario
+
+
+def _packed(scenario: Scenario, without: Any) -> str:
+    data = {"version": VERSION} | scenario.model_dump(
+        mode="json", exclude_defaults=True, exclude=without
+    )
+    text = json.dumps(data, separators=(",", ":"))
+    return base64.urlsafe_b64encode(zlib.compress(text.encode(), 9)).decode().rstrip("=")
+
+
+def _unpacked(text: str) -> Any:
+    inflater = zlib.decompressobj()
+    try:
+        data = inflater.decompress(base64.urlsafe_b64decode(text + "=="), LARGEST_UNPACKED)
+    except (binascii.Error, zlib.error, ValueError):
+        raise ValueError("It is damaged. Copy the whole link again") from None
+    if len(data) >= LARGEST_UNPACKED:
+        raise ValueError(f"It unpacks to more than the limit of {LARGEST_UNPACKED:,} bytes")
+    if not inflater.eof:
+        raise ValueError("It is cut short. Copy the whole link again")
+    return parsed(data)
+
+
+@lru_cache(maxsize=2)
+def _bulky_parts(specs: tuple[Covariance, ...], observed: tuple[float, ...]) -> tuple[str, str]:
+    covariances = [spec.model_dump(mode="json", include=BULKY) for spec in specs]
+    text = json.dumps({"covariances": covariances, "observed": observed})
+    return hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text
+
+
+def _joined(data: Any, kept: bytes | None) -> Any:
+    if not kept:
+        raise ValueError(
+            "Its data are too large for a link, and are kept only in the browser that it came "
+            "from. Ask for the scenario file"
+        )
+    try:
+        parts: Any = parsed(kept)
+        for population, bulky in zip(data["populations"], parts["covariances"], strict=True):
+            population["covariance"] = population.get("covariance", {}) | bulky
+        return data | {"observed": parts["observed"]}
+    except (KeyError, TypeError, AttributeError):
+        raise ValueError("The data that this browser kept for it are damaged") from None

@@ -1,0 +1,52 @@
+"""A user's own eigenvalues, held against a spectrum."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solver_core import Spectrum
+
+from ..matrix import Array
+from ..wording import counted
+from .sample import histogram
+
+#: Eigenvalues below this share of the largest are rounded zeros.
+ZERO = 1e-12
+SUSPECT_RATIO = 3
+
+
+def cleaned(observed: Sequence[float]) -> Array:
+    values = np.sort(observed)
+    return np.where(np.abs(values) > ZERO * np.abs(values).max(), values, 0)
+
+
+def outside(observed: Sequence[float], esd: Spectrum) -> Array:
+    """Those in no bulk. A zero is inside if there is an atom."""
+    values = cleaned(observed)
+    begun = np.searchsorted(esd.support[:, 0], values, side="right")
+    ended = np.searchsorted(esd.support[:, 1], values, side="left")
+    return values[(begun == ended) & ~((values == 0) & (esd.atom > 0))]
+
+
+def observed_histogram(
+    observed: Sequence[float], esd: Spectrum, log_x: bool
+) -> tuple[Array, Array]:
+    return histogram(cleaned(observed), esd, log_x)
+
+
+def verdict(observed: Sequence[float], esd: Spectrum) -> list[str]:
+    count, strays = len(observed), outside(observed, esd)
+    above = np.count_nonzero(strays > esd.support.max(initial=0))
+    lines = [
+        f"{len(strays)} of {counted(count, 'observed eigenvalue')} fall outside the support, "
+        f"{above} of them above it. A finite sample overshoots the edges a little, so one just "
+        "outside is no surprise."
+    ]
+    ratio, rows = np.mean(observed) / (esd.moment(1) or np.inf), count / esd.mixture.gamma
+    if ratio > SUSPECT_RATIO:
+        likely = "which is close to" if rows / 2 < ratio < 2 * rows else "and this γ implies"
+        lines.append(
+            f"Their mean is {ratio:.3g} times the model's, {likely} N = {rows:.0f}. "
+            "Is a factor 1/N missing? The model is for XᴴX/N."
+        )
+    return lines

@@ -1,0 +1,92 @@
+"""What only the browser can do: choose a file, save one, copy text, and remember for a reload."""
+
+import base64
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from .. import palette
+from ..limits import PAGE
+
+BUTTON = """
+button { font: 500 0.92rem Roboto, sans-serif; padding: 6px 12px; cursor: pointer; color: inherit;
+         white-space: nowrap; background: none; border: 1px solid #888; border-radius: 4px; }
+button:hover { background: #8882; }"""
+
+
+def _script(name: str) -> str:
+    folder = Path(__file__).with_name("scripts")
+    return "\n".join((folder / part).read_text("utf-8") for part in ("send.js", name))
+
+
+class Receiver(JSComponent):
+    """Calls `received` with each whole file, or `refused` with the reason."""
+
+    most_bytes = param.Integer(default=PAGE.file_bytes)
+
+    def __init__(
+        self, received: Callable[[str, bytes], None], refused: Callable[[str], None], **params: Any
+    ) -> None:
+        super().__init__(**params)
+        self._received, self._refused, self._pieces = received, refused, bytearray()
+
+    def _handle_msg(self, data: Any) -> None:
+        name, size = str(data["name"])[:200], data["size"]
+        if data.get("start", 0) == 0:
+            self._pieces = bytearray()
+        self._pieces += data.get("data") or b""
+        if max(size, len(self._pieces)) > PAGE.file_bytes:
+            self._pieces = bytearray()
+            self._refused(
+                f"{name} has {size / 1e6:.0f} MB; the limit is {PAGE.file_bytes / 1e6:.0f} MB"
+            )
+        elif len(self._pieces) >= size:
+            whole, self._pieces = bytes(self._pieces), bytearray()
+            self._received(name, whole)
+
+
+class Upload(Receiver):
+    """Unlike the stock widget, it says when a file is too large, and takes the same file twice."""
+
+    text = param.String()
+    tooltip = param.String()
+
+    _esm = _script("upload.js")
+    _stylesheets = [BUTTON + "button { width: 100%; }"]  # noqa: RUF012
+
+
+class Browser(Receiver):
+    """It has no size of its own. What `recall` finds comes back as a file."""
+
+    _esm = _script("browser.js")
+    _stylesheets = [  # noqa: RUF012
+        BUTTON
+        + f"""
+        dialog {{ width: min(720px, 85vw); font: 1rem/1.4 Roboto, sans-serif;
+                  padding: 12px 22px 18px; border: 1px solid #888;
+                  border-top: 5px solid {palette.CURVE}; border-radius: 6px; }}
+        dialog::backdrop {{ background: #0007; }}
+        h2 {{ margin: 0; font-weight: 500; }}
+        textarea {{ width: 100%; box-sizing: border-box; margin-bottom: 10px;
+                    font: 0.9rem monospace; }}"""
+    ]
+
+    def __init__(self, on_event: Callable[[str], None], *handlers: Any) -> None:
+        """`on_event` hears "ready" once messages can be sent, and "save" from the dialog."""
+        super().__init__(*handlers, width=0, height=0, margin=0)
+        self._on_event = on_event
+
+    def _handle_msg(self, data: Any) -> None:
+        if isinstance(data, str):
+            self._on_event(data)
+        else:
+            super()._handle_msg(data)
+
+    def do(self, action: str, **details: str) -> None:
+        self._send_msg({"action": action, **details})
+
+    def download(self, name: str, data: bytes) -> None:
+        self.do("download", name=name, data=base64.b64encode(data).decode())

@@ -1,0 +1,96 @@
+import json
+import re
+import runpy
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from solver_core import covariances
+from tests.truth import reference
+
+GAMMA = "Aspect ratio γ = M/N, typed"
+HOSTILE = "<img src=x onerror=alert(1)>"
+
+
+def dialog_text(app):
+    text = app.page.get_by_role("dialog").get_by_role("textbox").input_value()
+    app.page.keyboard.press("Escape")
+    return text
+
+
+def edges(app):
+    bulks = app.data("bulks")
+    return np.column_stack([bulks["left"], bulks["right"]])
+
+
+def shows(app, support):
+    app.until(
+        lambda: (
+            edges(app).shape == np.shape(support) and np.allclose(edges(app), support, rtol=1e-7)
+        )
+    )
+
+
+def test_a_table_goes_in_and_a_figure_a_script_and_a_link_come_out(visit, tmp_path):
+    app = visit()
+    app.press("Data", role="tab")
+    app.press("Try the wine sample")
+    expect(app.page.get_by_text("178 rows and 13 columns")).to_be_visible()
+    expect(app.page.get_by_text("taken as a true population")).to_be_visible()
+    support = reference("wine")[1]["support"]
+    shows(app, support)
+
+    assert b"<svg" in app.export("Figure as SVG", tmp_path).read_bytes()
+    bulks = np.loadtxt(app.export("Bulks as CSV", tmp_path), delimiter=",", skiprows=1)
+    assert bulks[:, :2] == pytest.approx(support, rel=1e-8)
+    app.press("Export")
+    app.press("Copy as Python", role="menuitem")
+    (tmp_path / "copied.py").write_text(dialog_text(app))
+    assert runpy.run_path(tmp_path / "copied.py")["esd"].support == pytest.approx(edges(app))
+
+    app.press("Monte Carlo")
+    before = app.page.url
+    app.type("Seed", 42)
+    app.until(lambda: app.page.url != before)
+    app.press("Share")
+    other = visit(dialog_text(app))
+    expect(other.status).to_contain_text("5 draws")
+    app.until(lambda: np.array_equal(other.data("histogram")["top"], app.data("histogram")["top"]))
+
+
+def test_a_large_matrix_survives_a_reload_and_a_saved_file(visit, tmp_path):
+    path = tmp_path / f"{HOSTILE}.npy"
+    np.save(path, covariances.rotate(np.repeat([1, 8], 50)))
+    app = visit("?preset=mp")
+    app.press("Data", role="tab")
+    app.upload("Covariance", path)
+    expect(app.page.get_by_text(f"{HOSTILE}.npy: a 100×100 matrix")).to_be_visible()
+    support = reference("two-deltas")[1]["support"]
+    shows(app, support)
+    app.until(lambda: "kept=" in app.page.url)
+    app.page.reload()
+    expect(app.box("Name")).to_have_value(HOSTILE)
+    shows(app, support)
+
+    app.press("Share")
+    expect(app.page.get_by_text("do not fit in a link")).to_be_visible()
+    with app.page.expect_download() as download:
+        app.press("Save the scenario file")
+    download.value.save_as(saved := tmp_path / "saved.json")
+    app.choose("Preset", "Marchenko")
+    expect(app.status).to_contain_text(re.compile("^1 bulk"))
+    (newer := tmp_path / "newer.json").write_text(json.dumps({"version": 2}))
+    app.upload("Open scenario", newer)
+    expect(app.page.get_by_text("format version 2")).to_be_visible()
+    (huge := tmp_path / "huge.csv").write_bytes(bytes(51_000_000))
+    app.upload("Data table", huge)
+    expect(app.page.get_by_text("the limit is 50 MB")).to_be_visible()
+    expect(app.status).to_contain_text(re.compile("^1 bulk"))
+    app.upload("Open scenario", saved)
+    shows(app, support)
+
+    (observed := tmp_path / "observed.txt").write_text("0.5\n1\n2\n5\n19\n" + "\n" * 5_000_000)
+    app.upload("Observed values", observed)
+    expect(app.page.get_by_text("2 of 5 observed eigenvalues fall outside")).to_be_visible()
+    app.until(lambda: app.data("strays")["x"].tolist() == [2, 19])
