@@ -59,7 +59,7 @@ def numeric(arrays: dict[str, Array], notes: list[str]) -> dict[str, Array]:
     if not kept:
         raise ValueError("The file holds no array of numbers")
     if others := [quoted(name) for name in arrays if name not in kept]:
-        notes.append(f"Left out {', '.join(others[:10])}: not an array of numbers.")
+        notes.append(f"Left out {', '.join(others[:10])}: text, or a single number.")
     return kept
 
 
@@ -103,7 +103,7 @@ def from_frame(frame: Frame, notes: list[str], alone: bool = True) -> Covariance
 
 
 def without_index(frame: Frame, notes: list[str]) -> Frame:
-    """Drop the names or numbers of the rows."""
+    """Drop the names or numbers of the rows, and a last column of remarks."""
     while (columns := len(frame.columns)) > 1:
         rows, name = len(frame.rows), frame.names[0] if frame.names else None
         named = name is not None and INDEX_NAME.fullmatch(name)
@@ -114,6 +114,10 @@ def without_index(frame: Frame, notes: list[str]) -> Frame:
             _check_order(frame)
         notes.append(f"Left out column {frame.columns[0]}, which names or numbers the rows.")
         frame = frame.only(list(range(1, columns)))
+    last = len(frame.columns) - 1
+    if last and frame.names and len(frame.rows) > 1 and frame.is_text(last):
+        notes.append(f"Left out {quoted(frame.name(last))}, which is text.")
+        return frame.only(list(range(last)))
     return frame
 
 
@@ -152,7 +156,8 @@ def named_columns(frame: Frame) -> list[int]:
     if len(names) == len(frame.rows) > 1:  # a matrix may have a variable called weight
         square = frame.values
         symmetric = np.allclose(square, square.conj().T, rtol=1e-2, equal_nan=True)
-        if (symmetric or len(names) > 2) and not (len(values) == len(shares) == 1):
+        both = len(values) == len(shares) == 1
+        if (symmetric and len(names) > 2) or (not both and (symmetric or len(names) > 2)):
             return []
     if len(names) == 2 and len(shares) == 1:
         return [1 - shares[0], shares[0]]

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
-from .grid import Grid, check_extent
+from .. import limits
+from .grid import Grid, Kind, check_extent, check_rows
 from .numerals import Mark, decimal_marks, is_ambiguous, is_number, plain, quoted
 from .typed import joined_complex, split_rows
 
@@ -17,6 +18,7 @@ _BOMS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ALIGNED, _SPACES = "  ", " "
+_LONGEST_LINE = 40 * limits.MAX_DIAGONAL_SIZE
 _WORD = re.compile(r'"([^"]*)"|([^ \t]+)')
 _CODE = re.compile(r"\s*(?:\w+ *(?:=|<-) *)?(?:[\w.]+\()?[\[{][\s\[{(]*[-+−]?[\d.]")
 
@@ -48,22 +50,27 @@ def _decode(data: bytes) -> tuple[str, bool]:
     return text, guessed
 
 
-def read_text(data: bytes, one_column: bool) -> Grid:
-    """With `one_column`, lines such as 1,5 are taken as single numbers."""
+def read_text(data: bytes, kind: Kind) -> Grid:
     text, guessed = _decode(data)
     notes = ["The text is not Unicode, so it was read as Windows-1252."] if guessed else []
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     check_extent(text.count("\n"), 1)
     check_extent(1, max(text.count(separator) for separator in ",;\t"))
     if _CODE.match(text) and text.rstrip("; \n").endswith(("]", "}", ")")):
+        most = max(limits.current().dense_size ** 2, limits.MAX_DIAGONAL_SIZE)
+        if next(islice(re.finditer(r"[\d.]+|\]", text), 5 * most, None), None):
+            raise ValueError(f"The file has more numbers than the limit of {most:,}")
         words = split_rows(text)
         check_extent(len(words), max(map(len, words)))
         return Grid(words, list(range(1, len(words) + 1)), ".", notes)
-    lines = text.split("\n")
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]
+    check_rows(len(lines) - lines.count(""), kind)
+    if max(map(len, lines)) > _LONGEST_LINE:
+        raise ValueError(f"The file has a line past the limit of {_LONGEST_LINE:,} characters")
     if declared := re.fullmatch(r'"?sep=(.)"?[;,\s]*', lines[0], re.IGNORECASE):
         separator, lines[0] = declared[1], ""
     else:
-        separator = _separator(lines, one_column, notes)
+        separator = _separator(lines, kind, notes)
     rows, numbers, widest = [], [], 0
     for number, row in _split(lines, separator):
         if row:
@@ -130,10 +137,10 @@ def _without_padding(rows: list[list[str]]) -> list[list[str]]:
     return closed if len({len(row) for row in closed}) == 1 else rows
 
 
-def _separator(lines: list[str], one_column: bool, notes: list[str]) -> str:
+def _separator(lines: list[str], kind: Kind, notes: list[str]) -> str:
     filled = (line[:5000] for line in lines if line.strip() and line.lstrip()[0] not in "#%")
     sample = list(islice(filled, 60))
-    if _is_decimal_column(lines, one_column, notes):
+    if _is_decimal_column(lines, kind, notes):
         return ";"
     best, least = _SPACES, 2.0
     for separator in ("\t", ";", ",", "|", _ALIGNED, _SPACES):
@@ -177,7 +184,7 @@ def _is_aligned(rows: list[list[str]], data: list[list[str]]) -> bool:
     return bool(spaced) or any(len(row) == width and row not in data for row in rows)
 
 
-def _is_decimal_column(lines: list[str], one_column: bool, notes: list[str]) -> bool:
+def _is_decimal_column(lines: list[str], kind: Kind, notes: list[str]) -> bool:
     """Whether lines such as 1,5 are one column with decimal commas, not two of whole numbers."""
     filled = [line.strip() for line in islice(lines, 2000) if line.strip()]
     heads = [line for line in filled[:5] if not re.match(r"[-+−]?\d", line)]
@@ -190,7 +197,9 @@ def _is_decimal_column(lines: list[str], one_column: bool, notes: list[str]) -> 
     if any(re.search(r",0\d", line) for line in body):
         return True
     named = bool(heads) and not heads[-1].startswith(("#", "%")) and len(heads[-1].split()) == 1
-    single = one_column or named or (pairs < len(body) and len(body) > 2)
+    # A list with multiplicities gives each eigenvalue once.
+    repeats = kind == "covariances" and len({line.split(",")[0] for line in body}) < len(body)
+    single = kind == "observed" or named or (len(body) > 2 and (repeats or pairs < len(body)))
     notes.append(
         "The commas were read as decimal marks, in one column."
         if single

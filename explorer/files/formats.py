@@ -10,11 +10,11 @@ from contextlib import contextmanager
 from ..matrix import Array
 from . import arrays, matlab
 from .delimited import read_text
-from .grid import Grid, check_bytes
+from .grid import Grid, Kind, check_bytes
 from .workbook import read_workbook
 
 _REFUSED = {
-    b"\xd0\xcf\x11\xe0": "The file is an old or password-protected workbook; save it as xlsx or CSV",
+    b"\xd0\xcf\x11\xe0": "The workbook is old or has a password; save it as xlsx or CSV",
     b"\x89HDF": "The file is HDF5; save it as npy, CSV, or .mat with the option '-v7'",
     b"MATLAB 7.3": "The file is a version 7.3 .mat; in MATLAB, load it and save it again "
     "with save('name.mat', '-v7')",
@@ -27,9 +27,7 @@ _REFUSED = {
 )
 
 
-def opened(
-    name: str, data: bytes, notes: list[str], one_column: bool = False
-) -> Grid | dict[str, Array]:
+def opened(name: str, data: bytes, notes: list[str], kind: Kind) -> Grid | dict[str, Array]:
     """A file's cells, or its arrays by name."""
     check_bytes(len(data), "holds")
     if not data:
@@ -45,19 +43,21 @@ def opened(
         with _reading(".mat"):
             return matlab.read_mat(data, notes)
     if not data.startswith((b"PK\3\4", b"PK\5\6")):
-        return read_text(data, one_column)
+        return read_text(data, kind)
     with _reading("xlsx or npz"), zipfile.ZipFile(io.BytesIO(data)) as archive:
         # zipfile stops at a member's declared size, but only deflate does so in small steps.
         if any(member.compress_type not in (0, 8) for member in archive.infolist()):
             raise ValueError("The archive uses an unusual compression; save it again")
         check_bytes(sum(member.file_size for member in archive.infolist()))
         if "[Content_Types].xml" in archive.namelist():
-            return read_workbook(data, one_column)
+            if any(b"<!ENTITY" in archive.read(member) for member in archive.infolist()):
+                raise ValueError("The workbook defines XML entities, which are unsafe to expand")
+            return read_workbook(data, kind)
         return arrays.read_npz(archive)
 
 
 @contextmanager
-def _reading(kind: str) -> Iterator[None]:
+def _reading(form: str) -> Iterator[None]:
     """The libraries fail on a damaged file in many ways, none in words meant for a user."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -66,4 +66,4 @@ def _reading(kind: str) -> Iterator[None]:
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)
         if type(error) is ValueError and frame.f_globals.get("__package__") == __package__:
             raise
-        raise ValueError(f"The {kind} file is damaged or cut short; save it again") from error
+        raise ValueError(f"The {form} file is damaged or cut short; save it again") from error

@@ -13,6 +13,10 @@ from .grid import Grid
 from .numerals import Mark, is_ambiguous, is_missing, is_number, number, quoted
 
 INDEX_NAME = re.compile(r"|#|unnamed: ?\d+|index|idx|id|row ?(names?)?|no\.?|nr\.?|obs", re.I)
+LABEL_NAME = re.compile(
+    r"(class[ _]?)?labels?|class(es)?|targets?|groups?|species|category|cluster|population", re.I
+)
+_FACTOR = re.compile(r"(1\.0+e[+-]\d{1,3}) ?\*")
 _SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.I)
 _LONGEST_PREAMBLE = 50
 
@@ -68,7 +72,7 @@ class Frame:
     def is_text(self, j: int) -> bool:
         """Whether column j is mostly words. A few words among numbers are mistakes."""
         gaps = np.flatnonzero(np.isnan(self.values[:, j]))
-        texts = (self.text(i, j) for i in gaps)
+        texts = (self.text(i, j) for i in gaps.tolist())
         words = sum(not is_missing(text) and not is_ambiguous(text) for text in texts)
         return words > len(self.rows) - len(gaps)
 
@@ -98,6 +102,11 @@ class Frame:
 def framed(grid: Grid, notes: list[str], transposed: bool = False) -> Frame:
     notes += grid.notes
     rows, lines = _without_margins(grid, notes)
+    factor = 1.0
+    for i, row in enumerate(rows[:3]):
+        if printed := _FACTOR.fullmatch(" ".join(row)):  # MATLAB prints it above the entries
+            notes.append(f"Multiplied by the factor {printed[1]} in row {lines[i]}.")
+            factor, rows, lines = float(printed[1]), rows[i + 1 :], lines[i + 1 :]
     columns = list(range(1, max(map(len, rows)) + 1))
     if transposed:
         rows, lines, columns = _transposed(rows, lines, notes)
@@ -108,6 +117,8 @@ def framed(grid: Grid, notes: list[str], transposed: bool = False) -> Frame:
     for row, line in zip(head, lines, strict=False):
         if row is not header:
             notes.append(f"Left out {side} {line}, before the data: {_shown(row)}.")
+        elif len(row) == 1 and re.search(r"\d", row[0]):
+            notes.append(f"Took {side} {line}, {_shown(row)}, as a name.")
     lines = lines[start:]
     if header is None and _is_numbered_header(body):
         notes.append(f"Took {side} {lines[0]}, {_shown(body[0])}, as names.")
@@ -125,7 +136,9 @@ def framed(grid: Grid, notes: list[str], transposed: bool = False) -> Frame:
         header = header + [""] * (width - len(header))
     cells = [row if len(row) == width else row + [""] * (width - len(row)) for row in body]
     columns += range(len(columns) + 1, width + 1)
-    frame = Frame(_values(cells, grid.mark), cells, header, lines, columns[:width], transposed)
+    frame = Frame(
+        _values(cells, grid.mark) * factor, cells, header, lines, columns[:width], transposed
+    )
     filled = [j for j in range(width) if any(row[j] for row in cells)]
     for j in range(width):
         if header and header[j] and j not in filled:
@@ -208,6 +221,8 @@ def _first_data_row(rows: list[list[str]]) -> int:
         inside = [cell for j, cell in enumerate(row) if numbers[j] >= words[j] and cell]
         found = [cell for cell in inside if is_number(cell)]
         text = sum(map(_is_word, inside))
+        if start is None and i and not found and "-" in row:
+            continue  # the units, with a dash for none
         if start is not None:
             # Lines such as "Year: 2024" passed for data, but a header follows them.
             if not found and text > 1 and len(row) >= width > max(map(len, rows[:i])):
@@ -258,6 +273,10 @@ def _is_numbered_header(body: list[list[str]]) -> bool:
     if not first[0] and all(corner) and len(first) > 1 and all(first[1:]):
         return not any(map(is_number, corner)) or _counts(_values([corner], ".")[0])
     digits = [cell for cell in first if is_number(cell)]
+    if len(digits) == len(first) == len(body) and first[0] != "0":
+        return False  # a square of numbers is whole as it is
+    if len(digits) > 1 and (_is_axis(first, below) or any(map(LABEL_NAME.fullmatch, first))):
+        return not any(cell in row for row in below for cell in first if _is_word(cell))
     if len(digits) < 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in digits):
         return False
     steps = set(np.diff([int(cell) for cell in digits]).tolist())
@@ -266,9 +285,23 @@ def _is_numbered_header(body: list[list[str]]) -> bool:
     whole = all(cell.isdecimal() for row in below for cell in row if is_number(cell))
     if steps != {1}:
         return len(steps) == 1 and min(steps) > 0 and len(digits) > 3 and not whole
+    if digits[0] != "0" and len(digits) == len(first) == 3:
+        return False
     if len(digits) == 2:
         return digits[0] == "0" and all(not row[-1].isdecimal() for row in below)
     return not whole or (digits[0] == "0" and (len(digits) > 4 or len(body) == len(first) + 1))
+
+
+def _is_axis(first: list[str], below: list[list[str]]) -> bool:
+    """Whether `first` is in order and far from every column below, as wavelengths or years are."""
+    kept = [j for j, cell in enumerate(first[:50]) if is_number(cell)]
+    rows = [[row[j] for j in kept] for row in (first, *below) if len(row) == len(first)]
+    if len(kept) < 3 or len(rows) < 4:
+        return False
+    top, rest = np.split(_values(rows, ".").real, [1])
+    ordered = abs(np.sign(np.diff(top)).sum()) == len(kept) - 1
+    far = np.abs(top - rest.mean(axis=0)) > 10 * np.ptp(rest, axis=0)
+    return bool(ordered and far.all() and np.ptp(rest, axis=0).all())
 
 
 def _fitted(header: list[str], body: list[list[str]], lines: list[int], side: str) -> list[str]:

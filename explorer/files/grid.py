@@ -1,9 +1,12 @@
 """The cells of a text file or a worksheet, with their places in the file."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from .. import limits
 from .numerals import Mark
+
+#: What a file is expected to hold.
+Kind = Literal["covariances", "table", "observed"]
 
 # Titles, names and text columns come on top of the M rows or columns that are used.
 SPARE = 64
@@ -24,6 +27,11 @@ def check_extent(rows: int, columns: int) -> None:
         raise ValueError(f"The file has {columns} columns; the limit is M = {most.dense_size}")
     if rows * columns > (cells := most.file_bytes // 8):
         raise ValueError(f"The file has more cells than the limit of {cells:,}")
+
+
+def check_rows(rows: int, kind: Kind) -> None:
+    if kind != "table" and rows > limits.MAX_DIAGONAL_SIZE + SPARE:
+        raise ValueError(f"The file has more rows than the limit of {limits.MAX_DIAGONAL_SIZE:,}")
 
 
 def check_bytes(size: int, verb: str = "unpacks to") -> None:

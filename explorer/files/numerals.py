@@ -14,7 +14,7 @@ _PLAIN = str.maketrans(
     dict.fromkeys("−–‐‑－", "-")
     | dict.fromkeys("\xa0\u2009\u202f", " ")
     | dict.fromkeys("\u200b\u200e\u200f\ufeff", "")
-    | {"’": "'"}
+    | {"’": "'", "．": ".", "＋": "+"}
 )
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{group}]\d{{3}})+(?:[{mark}]\d*)?")

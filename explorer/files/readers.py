@@ -44,7 +44,7 @@ class Observed(NamedTuple):
 def read_covariances(name: str, data: bytes) -> Read:
     """A matrix, a list of eigenvalues with optional multiplicities, or a stack of matrices."""
     with _noting() as notes:
-        content = opened(name, data, notes)
+        content = opened(name, data, notes, "covariances")
         if isinstance(content, Grid):
             return Read([covariances.from_frame(framed(content, notes), notes)], notes)
         return Read(covariances.from_arrays(content, notes), notes)
@@ -63,7 +63,7 @@ def read_table(
     `label` is a column's name or its number from 1, "" for no labels, or None for the obvious one.
     """
     with _noting() as notes:
-        content = opened(name, data, notes)
+        content = opened(name, data, notes, "table")
         if isinstance(content, Grid):
             frame = framed(content, notes, transpose)
         else:
@@ -74,7 +74,7 @@ def read_table(
 def read_observed(name: str, data: bytes) -> Observed:
     """One list of eigenvalues, or several draws side by side."""
     with _noting() as notes:
-        content = opened(name, data, notes, one_column=True)
+        content = opened(name, data, notes, "observed")
         if isinstance(content, Grid):
             frame = covariances.without_index(framed(content, notes), notes)
         else:

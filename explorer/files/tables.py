@@ -11,12 +11,8 @@ import numpy as np
 from .. import limits
 from ..matrix import Array
 from .covariances import numeric
-from .frame import INDEX_NAME, Frame
+from .frame import INDEX_NAME, LABEL_NAME, Frame
 from .numerals import is_missing, quoted
-
-LABEL_NAME = re.compile(
-    r"(class[ _]?)?labels?|class(es)?|targets?|groups?|species|category|cluster|population", re.I
-)
 
 
 class Table(NamedTuple):

@@ -10,6 +10,7 @@ from .numerals import is_ambiguous, number, plain, quoted
 from .repair import squared
 
 _CALL = re.compile(r"(?:(?:np\.|numpy\.)?(?:array|matrix)|c)\((.*)\)", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+([eE][+-]?\d+)?([+-]\d+(,\d+)?)?[ij]?|\d+[+-]\d+,\d+[ij]")
 _NAME = re.compile(r"^[^\W\d]\w* *(?:=|<-)\s*")
 # MATLAB prints 1 + 2i with spaces, and NumPy 1. +2.j; but in 1 -2i there are two numbers.
 _SPACED_COMPLEX = re.compile(r"(?<=[\d.]) {1,20}([+-]) {1,20}(?=[\d.]+(?:[eE][+-]?\d+)?[ij]\b)")
@@ -51,9 +52,8 @@ def split_rows(text: str) -> list[list[str]]:
             lines = re.split(r"[;\n]", text)
     lines = [re.sub(r"[\[\]]", " ", line).strip(", \t") for line in lines]
     lines = [line for line in lines if line.strip("; ")]
-    commas = [[word for word in re.split(r"[\s;]+", line) if word] for line in lines]
     # Commas are decimal marks only where something else separates the entries of a row.
-    decimal = any(len(row) > 1 for row in commas) and _decimal_commas(" ".join(lines))
+    decimal = any(len(_spaced(line)) > 1 for line in lines) and _decimal_commas(" ".join(lines))
     return [_words(line, decimal) for line in lines]
 
 
@@ -73,14 +73,22 @@ def _bare(text: str) -> str:
 
 def _decimal_commas(text: str) -> bool:
     """Whether every comma stands alone inside a number, among several numbers."""
-    words = [word for word in re.split(r"[\s;]+", text) if word]
-    inside = all(re.search(r"\d,\d", w) and number(w) is not None for w in words if "," in w)
-    return len(words) > 1 and inside and "." not in text and all(w.count(",") < 3 for w in words)
+    words = _spaced(text)
+    marked = [word for word in words if "," in word]
+    if len(words) < 2 or "." in text or not all(map(_DECIMAL_COMMA.fullmatch, marked)):
+        return False
+    if marked and all(map(is_ambiguous, marked)):
+        _value(marked[0])  # refuses it: 1,500 may as well be thousands
+    return True
+
+
+def _spaced(text: str) -> list[str]:
+    return [word for word in re.split(r"(?:,?\s|;)+", text.strip(", ")) if word]
 
 
 def _words(text: str, decimal: bool) -> list[str]:
     if decimal:
-        return [word.replace(",", ".") for word in re.split(r"[\s;]+", text) if word]
+        return [word.replace(",", ".") for word in _spaced(text)]
     # No one types 1,000 or 1,05 for two numbers.
     if unclear := re.search(r"(?<![\d.])\d+,0\d+(?![\d.])", text):
         raise ValueError(

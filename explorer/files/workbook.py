@@ -4,13 +4,13 @@ import io
 from typing import Any
 
 from .delimited import decimal_mark, read_text
-from .grid import Grid, check_extent
+from .grid import Grid, Kind, check_extent, check_rows
 from .numerals import is_ambiguous, is_number, plain, quoted
 
 LAST_ROW = 1_048_576
 
 
-def read_workbook(data: bytes, one_column: bool) -> Grid:
+def read_workbook(data: bytes, kind: Kind) -> Grid:
     """The first visible sheet that holds more numbers than a cover page does."""
     import openpyxl
 
@@ -19,7 +19,7 @@ def read_workbook(data: bytes, one_column: bool) -> Grid:
         sheets = [s for s in book.worksheets if s.sheet_state == "visible"] or book.worksheets
         grid, title = Grid([], [], ".", []), ""
         for sheet in sheets:
-            cells = _cells(sheet, one_column)
+            cells = _cells(sheet, kind)
             numbers = sum(is_number(cell) for row in cells.rows[:50] for cell in row[:50])
             if numbers > 1 or not grid.rows:
                 grid, title = cells, sheet.title
@@ -32,12 +32,15 @@ def read_workbook(data: bytes, one_column: bool) -> Grid:
         book.close()
 
 
-def _cells(sheet: Any, one_column: bool) -> Grid:
+def _cells(sheet: Any, kind: Kind) -> Grid:
     if sheet.max_row and sheet.max_column and sheet.max_row < LAST_ROW:
         check_extent(sheet.max_row, min(sheet.max_column, len(_first_filled(sheet))))
     sheet.reset_dimensions()  # some programs declare too few cells
     rows, lines, texts, widest = [], [], [], 0
+    visited = 0
     for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        visited += len(values)
+        check_extent(visited, 1)  # one formatted cell far to the right pads its whole row
         if line > LAST_ROW:
             raise ValueError("The sheet has more rows than a workbook can hold")
         row = [_text(value) for value in values]
@@ -49,11 +52,12 @@ def _cells(sheet: Any, one_column: bool) -> Grid:
             texts.append([plain(value) for value in values if isinstance(value, str)])
             widest = max(widest, len(row))
             check_extent(len(rows), widest)
+            check_rows(len(rows), kind)
     if widest == 1 and all(texts) and any(mark in rows[-1][0] for mark in ";,\t"):
         # A CSV file that was opened with the wrong separator has each line in one cell.
         text = dict(zip(lines, (row[0] for row in rows), strict=True))
         joined = "\n".join(text.get(line, "") for line in range(1, lines[-1] + 1))
-        return read_text(joined.encode(), one_column)
+        return read_text(joined.encode(), kind)
     notes: list[str] = []
     return Grid(rows, lines, decimal_mark(texts, "", notes), notes)
 
