@@ -19,6 +19,7 @@ lint: $(VENV)/.test
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.solvers
+	$(BIN)/python -m benchmarks.batches
 
 bench-page: $(VENV)/.test
 	$(BIN)/python -m tests.browser.chromium

@@ -1,7 +1,9 @@
 """Limiting eigenvalue distributions of sample covariances whose rows mix several populations."""
 
 from . import covariances
+from .batch import solve_many
 from .checks import ConvergenceWarning
+from .devices import gpu_problem
 from .edge_newton.settings import EdgeNewton
 from .gaps import follow_gaps
 from .landscape import landscape
@@ -23,9 +25,11 @@ __all__ = [
     "covariances",
     "critical_gammas",
     "follow_gaps",
+    "gpu_problem",
     "landscape",
     "simulate",
     "solve",
+    "solve_many",
     "sweep",
     "trace",
 ]

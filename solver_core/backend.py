@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .checks import Array, choice
+from .checks import Array
 from .threads import spread
 
 DeviceArray = Any
@@ -19,22 +19,31 @@ CPU_CHUNK_BYTES = 4 << 20
 np.empty(30 << 20, np.uint8)
 
 
+class DeviceError(ValueError, RuntimeError):
+    """The GPU that was asked for is missing, or failed."""
+
+
 @dataclass(frozen=True)
 class Backend:
-    """An array API namespace with one of its devices."""
+    """An array API namespace with one of its devices, and the way back from there."""
 
     name: str = "cpu"
     xp: Any = np
     device: Any = None
+    get: Callable[[DeviceArray], Array] = np.asarray
+    chunk_bytes: Callable[[], int] = lambda: CPU_CHUNK_BYTES
 
     def put(self, array: Array) -> DeviceArray:
-        return self.xp.asarray(array, device=self.device)
+        return array if self.xp is np else self.guarded(self.xp.asarray, array, device=self.device)
 
-    def get(self, array: DeviceArray) -> Array:
-        return np.asarray(array)
-
-    def chunk_bytes(self) -> int:
-        return CPU_CHUNK_BYTES
+    def guarded(self, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
+        """Call a function that uses the device. CuPy's many errors share no base class."""
+        try:
+            return function(*arguments, **options)
+        except Exception as error:
+            if self.xp is np or isinstance(error, DeviceError):
+                raise
+            raise DeviceError(f"The GPU failed with {type(error).__name__}: {error}") from error
 
     def run(
         self,
@@ -51,11 +60,13 @@ class Backend:
 
         def compute(rows: slice) -> list[Array]:
             with np.errstate(all="ignore"):
-                results = kernel(*(self.put(argument[rows]) for argument in arguments))
-            return [self.get(result) for result in results]
+                results = self.guarded(
+                    kernel, *(self.put(argument[rows]) for argument in arguments)
+                )
+            return [self.guarded(self.get, result) for result in results]
 
         count = len(arguments[0])
-        size = max(1, self.chunk_bytes() // item_bytes)
+        size = max(1, self.guarded(self.chunk_bytes) // item_bytes)
         if count <= size:
             return compute(slice(None))
         chunks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
@@ -64,10 +75,3 @@ class Backend:
 
 
 CPU = Backend()
-
-
-def backend_for(device: str) -> Backend:
-    """The backend that the `device` argument asks for."""
-    if choice("device", device, ("auto", "cpu", "gpu")) == "gpu":
-        raise ValueError("device is 'gpu', but no GPU backend is installed; use 'auto' or 'cpu'")
-    return CPU

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .backend import Backend, DeviceArray, backend_for
+from .backend import Backend, DeviceArray
 from .blocks import DenseBlock
 from .checks import Array, number, numeric_array, whole_number
+from .devices import on_device
 from .edge_newton.points import find_roots
 from .equations import Equations
 from .mixture import Mixture, whole_problem
@@ -54,17 +55,20 @@ def landscape(
     if whole_number("population", population, 0, len(mixture.weights) - 1) not in members:
         raise ValueError(f"population {population} is zero or has no weight; choose from {members}")
     k = members.index(population)
-    equations = Equations([problem], backend_for(device))
-    with serial_blas(), np.errstate(all="ignore"):
+
+    def compute(backend: Backend) -> Landscape:
+        equations = Equations([problem], backend)
         solution = _solution(equations, z)
         left, right, bottom, top = _checked_window(window, solution[k])
         real, imag = np.linspace(left, right, size), np.linspace(bottom, top, size)
-        varied = (real + 1j * imag[:, None]).ravel()
-        squares = _squared_residuals(equations, z, solution, k, varied)
+        squares = _squared_residuals(equations, z, solution, k, (real + 1j * imag[:, None]).ravel())
         values = np.log10(np.clip(np.nan_to_num(squares, nan=np.inf), 1e-300, 1e300))
-    everyone = np.full(len(mixture.weights), np.nan, complex)
-    everyone[members] = solution
-    return Landscape(real, imag, values.reshape(size, size), everyone)
+        everyone = np.full(len(mixture.weights), np.nan, complex)
+        everyone[members] = solution
+        return Landscape(real, imag, values.reshape(size, size), everyone)
+
+    with serial_blas(), np.errstate(all="ignore"):
+        return on_device(device, size**2 * len(members) * len(problem.block.shares), compute)
 
 
 def _checked_point(z: complex) -> complex:

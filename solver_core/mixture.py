@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .blocks import Block
+from .blocks import Block, DenseBlock
 from .checks import GAMMA_RANGE, Array, number, proportions
 from .classes import class_covariances
 from .structure import Problem, Structure
@@ -124,6 +124,14 @@ def independent_problems(mixture: Mixture) -> list[Problem]:
     """The mixture's orthogonal groups, whose spectra add."""
     _, parts = _blocks(mixture)
     return [Problem(part, mixture.weights[part.members], mixture.gamma) for part in parts]
+
+
+def evaluation_cost(mixture: Mixture) -> float:
+    """About how many multiplications a round of twenty evaluations takes."""
+    block, _ = _blocks(mixture)
+    return (
+        20.0 * len(block.members) * len(block.shares) ** (3 if isinstance(block, DenseBlock) else 1)
+    )
 
 
 def checked_mixture(mixture: object) -> Mixture:

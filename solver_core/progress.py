@@ -11,11 +11,14 @@ class Reporter:
             raise ValueError(f"progress is {callback!r}; give a function of one number")
         self._callback = callback
         self._done = 0.0
+        self.cancelled = False
 
     def __call__(self, done: float = 0.0) -> None:
         if self._callback:
             self._done = max(self._done, min(float(done), 1.0))
+            self.cancelled = True  # unless the callback returns
             self._callback(self._done)
+            self.cancelled = False
 
     def part(self, start: float, total: float, length: float = 1) -> "Reporter":
         """A reporter for the stretch from `start` to `start + length`, out of `total`."""

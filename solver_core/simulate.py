@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .backend import Backend, DeviceArray, backend_for
+from .backend import Backend, DeviceArray
 from .blocks import DenseBlock
 from .checks import EPS, Array, choice, whole_number
+from .devices import on_device
 from .mixture import Mixture, whole_problem
 from .structure import Problem
 
@@ -47,21 +48,30 @@ def simulate(
     size = _checked_size(mixture, size)
     total_rows = round(size / mixture.gamma)
     rows = _apportion(mixture.weights, total_rows)[problem.block.members]
-    backend = backend_for(device)
-    roots = [backend.put(root) for root in _roots(problem, size)]
+    roots, copies = _roots(problem, size), size // len(mixture.populations[0])
     generator = np.random.default_rng(rng)
-    eigenvalues = np.zeros((draws, size))
-    for draw in eigenvalues:
-        parts = [
-            _sample(
-                root, size // len(mixture.populations[0]), count, is_complex, generator, backend
-            )
+    first_state = generator.bit_generator.state
+
+    def compute(backend: Backend) -> Array:
+        # The numbers are drawn on the host, so a seed means the same on every device.
+        generator.bit_generator.state = first_state
+        moved = [
+            (backend.put(root), count)
             for root, count in zip(roots, rows, strict=True)
-            if count and root.shape[0]
+            if count and len(root)
         ]
-        values = _gram_eigenvalues(parts, backend) / total_rows if parts else np.empty(0)
-        draw[size - len(values) :] = values
-    return eigenvalues
+        eigenvalues = np.zeros((draws, size))
+        for draw in eigenvalues if moved else ():
+            parts = [
+                _sample(root, copies, count, is_complex, generator, backend)
+                for root, count in moved
+            ]
+            values = _gram_eigenvalues(parts, backend) / total_rows
+            draw[size - len(values) :] = values
+        return eigenvalues
+
+    cost = size * min(size, total_rows) ** 2 / 10
+    return on_device(device, cost, lambda backend: backend.guarded(compute, backend))
 
 
 def _checked_size(mixture: Mixture, size: int | None) -> int:

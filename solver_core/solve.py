@@ -6,15 +6,16 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .backend import Backend, backend_for
+from .backend import Backend
 from .checks import ConvergenceWarning, Progress
 from .curve import Solution
+from .devices import on_device
 from .edge_newton.curve import BulkCurve
 from .edge_newton.driver import solve_bulks
 from .edge_newton.settings import EdgeNewton
 from .equations import Equations
 from .mixandmix import MixAndMix, solve_on_grid
-from .mixture import Mixture, independent_problems, whole_problem
+from .mixture import Mixture, evaluation_cost, independent_problems, whole_problem
 from .progress import Reporter
 from .spectrum import Spectrum
 from .structure import Problem
@@ -53,8 +54,11 @@ def solve(
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start is a {type(start).__name__}; give a Spectrum or None")
     reporter = Reporter(progress)
-    (spectrum,) = solve_together(
-        [mixture], checked_method(method), backend_for(device), reporter, start
+    method = checked_method(method)
+    (spectrum,) = on_device(
+        device,
+        evaluation_cost(mixture),
+        lambda backend: solve_together([mixture], method, backend, reporter, start),
     )
     reporter(1)
     if not spectrum.converged:

@@ -28,9 +28,15 @@ class Compared:
 def compare(solved: Solved, settings: Solver, progress: Progress) -> Compared:
     mixture = solved.spectrum.mixture
     if settings.method == "mixandmix":
-        exact, paper = solve(mixture, settings.edge_newton(), progress=progress), solved.spectrum
+        exact, paper = (
+            solve(mixture, settings.edge_newton(), device=settings.device, progress=progress),
+            solved.spectrum,
+        )
     else:
-        exact, paper = solved.spectrum, solve(mixture, settings.mixandmix(), progress=progress)
+        exact, paper = (
+            solved.spectrum,
+            solve(mixture, settings.mixandmix(), device=settings.device, progress=progress),
+        )
     x = np.setdiff1d(paper.nodes, paper.unconverged)
     truth = x * exact.pdf(x)
     # Beside an edge, a point may read zero just because its density is within the accuracy.

@@ -64,6 +64,7 @@ class Along(NamedTuple):
 
     def solve(self, scenario: Scenario, values: Array, **options: Any) -> list[Spectrum]:
         mixture = mixture_of(scenario)
+        options["device"] = scenario.solver.device
         if self.population is None:
             return sweep(mixture, values, method=ROUGH, **options)
         return sweep(mixture, weights=values, population=self.population, method=ROUGH, **options)

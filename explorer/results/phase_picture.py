@@ -1,8 +1,10 @@
 """A sweep as an image with its edges, on linear or logarithmic axes."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from scipy.integrate import cumulative_trapezoid
 
 from solver_core import Spectrum
 
@@ -12,8 +14,7 @@ from .phase import Phase
 
 WIDTH, HEIGHT = 520, 200
 DECADES = 2.5
-# Dense at both ends, so that faint outer bulks keep their shape.
-LEVELS = np.sin(np.linspace(0, np.pi / 2, 900)) ** 2
+QUANTILES = 600
 
 
 class Picture(NamedTuple):
@@ -37,15 +38,14 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
     y = (np.geomspace if log_y else np.linspace)(values[0], values[-1], 2 * HEIGHT + 1)[1::2]
 
     # Between two rows each quantile moves in a line, so that bulks slide rather than fade.
-    quantiles = np.log([_quantiles(esd) for esd in phase.spectra])
-    masses = np.array([esd.masses.sum() for esd in phase.spectra])
+    pairs = [_matched(*pair) for pair in pairwise(phase.spectra)]
     places = np.interp(np.log(y), np.log(values), np.arange(len(values)))
     image, log_columns = np.empty((HEIGHT, WIDTH)), np.log(np.maximum(x, 1e-300))
     for line, place in zip(image, places, strict=True):
         row = min(int(place), len(values) - 2)
         blend = np.array([row + 1 - place, place - row])
-        cdf = np.interp(log_columns, blend @ quantiles[row : row + 2], LEVELS)
-        line[:] = np.diff(cdf) * (blend @ masses[row : row + 2])
+        knots, cdf = np.tensordot(blend, pairs[row], 1)
+        line[:] = np.diff(np.interp(log_columns, knots, cdf))
     image /= np.diff(log_columns if log_x else x)
 
     xs, ys = [np.maximum(outer[:, 0], left / 100), outer[:, 1]], [values, values]
@@ -63,7 +63,16 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
     return Picture(shade, (left, right), (values[0], values[-1]), (top - DECADES, top), (xs, ys))
 
 
-def _quantiles(esd: Spectrum) -> Array:
-    """Of the continuous part."""
-    cdf = np.append(0, np.cumsum(np.diff(esd.x) * (esd.density[1:] + esd.density[:-1])))
-    return np.interp(LEVELS * cdf[-1], cdf, esd.x)
+def _matched(first: Spectrum, second: Spectrum) -> Array:
+    """For both spectra, log x and the CDF at points that correspond to each other."""
+    pieces = len(first.support) if len(first.support) == len(second.support) else 1
+    # Dense at both ends, so that edges and faint outer bulks keep their shape.
+    shares = np.sin(np.linspace(1e-3, np.pi / 2 - 1e-3, max(QUANTILES // pieces, 12))) ** 2
+    matched = []
+    for esd in (first, second):
+        cdf = cumulative_trapezoid(esd.density, esd.x, initial=0)
+        # Bulk by bulk where that is possible, since mass moves from one to another.
+        ends = np.interp(esd.support, esd.x, cdf) if pieces > 1 else cdf[None, [0, -1]]
+        levels = (ends[:, :1] + np.diff(ends) * shares).ravel()
+        matched.append([np.log(np.interp(levels, cdf, esd.x)), levels])
+    return np.array(matched)

@@ -48,7 +48,9 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
     path = runs[CURRENT].e[:, unknown]
     ends = np.array([run.e[-1, unknown] for run in runs.values() if run.converged] or path[-1:])
     window = _window(np.append(ends, path[np.abs(path) < 3 * np.abs(ends).max()]))
-    surface = landscape(mixture, x + 1j * view.height, population=unknown, window=window)
+    surface = landscape(
+        mixture, x + 1j * view.height, population=unknown, window=window, device=solver.device
+    )
     low, high = np.quantile(surface.values, [0.0005, 0.98])
     return Probed(
         solved, x, view.height, unknown, runs, surface, (low, high), _contours(surface, low, high)

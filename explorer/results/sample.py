@@ -30,13 +30,18 @@ class Sample:
 def draw_samples(solved: Solved, settings: Simulation, progress: Progress) -> Iterator[Sample]:
     """Yield the growing sample: after each draw, or each few if they come faster than frames."""
     mixture = solved.spectrum.mixture
+    device = solved.scenario.solver.device
     rng = np.random.default_rng(settings.seed)
     draws: list[Array] = []
     shown = -np.inf
     while len(draws) < settings.draws:
         progress(len(draws) / settings.draws)
         try:
-            draws.append(simulate(mixture, size=settings.size, field=settings.field, rng=rng)[0])
+            draws.append(
+                simulate(mixture, size=settings.size, field=settings.field, rng=rng, device=device)[
+                    0
+                ]
+            )
         except ValueError as error:
             raise ValueError(f"No Monte Carlo: {error}") from None
         if len(draws) == settings.draws or time.monotonic() - shown > FRAME_SECONDS:

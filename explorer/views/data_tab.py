@@ -70,7 +70,7 @@ class DataTab(pn.viewable.Viewer):
             pn.Row(
                 upload("Observed values…", "Eigenvalues to overlay.", self._observed), self._clear
             ),
-            upload("Open scenario…", "A file from Export, Save scenario.", self._open),
+            pn.Row(upload("Open scenario…", "A file from Export, Save scenario.", self._open)),
             margin=(6, 6),
         )
         right = pn.Column(

@@ -77,7 +77,10 @@ class Density(pn.viewable.Viewer):
         if self._changed("rug", solved.scenario.model[-1], colours):
             plot.draw_rug(solved.rug(), colours)
         self._draw(plot.draw_grid, solved.spectrum if view.grid else None)
-        self._draw(plot.draw_probe, view.probe or getattr(store.probed, "x", None))
+        self._draw(
+            plot.draw_probe,
+            view.probe or (store.probed.x if store.probed and view.tab == "solver" else None),
+        )
         self._draw(plot.draw_sample, store.sample)
         self._draw(plot.draw_comparison, compared)
         plot.fade(

@@ -5,6 +5,8 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
+from solver_core import gpu_problem
+
 from ..edits import Edits
 from ..library import presets
 from ..scenario import METHODS
@@ -14,6 +16,7 @@ from .gamma import Gamma
 from .populations import Editor, Weights
 from .section import Section
 
+DEVICES = {"Automatic": "auto", "CPU": "cpu", "GPU": "gpu"}
 OWN = "Your own"
 
 COMMON_SETTINGS = ("epsilon", "levels", "history", "max_iterations")
@@ -82,11 +85,22 @@ class Sidebar(pn.viewable.Viewer):
         return [
             self._form.add(Choice(self._store, ("solver", "method"), methods)),
             self._form.add(Text(self._store, ("solver", "tolerance"))),
+            self._form.add(Choice(self._store, ("solver", "device"), DEVICES)),
+            self._gpu_note(),
             pmui.Typography("MIXANDMIX settings", variant="subtitle2", margin=(6, 6, 0, 6)),
             self._form.add(Switch(self._store, ("solver", "homotopy"))),
             *self._texts("solver", COMMON_SETTINGS),
             Section("More settings", lambda: self._texts("solver", RARE_SETTINGS)),
         ]
+
+    def _gpu_note(self) -> pmui.Typography:
+        note = pmui.Typography("Looking for a GPU…", variant="caption", **WIDE)
+
+        def show(problem: str | None) -> None:
+            note.object = f"No GPU: {problem}." if problem else "A GPU is available."
+
+        self._store.work("gpu", gpu_problem, show)
+        return note
 
     def _simulation(self) -> list[Any]:
         fields = {"Complex": "complex", "Real": "real"}

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Array
 from .mesh import Bulks, Stencils, angle_of
-from .table import Table, spread_out
+from .table import Nodes, spread_out
 
 CHUNK = 4096
 PLOTTED_POINTS = 400
@@ -17,7 +17,7 @@ FEWEST_PLOTTED = 24
 class BulkCurve:
     """`table` holds one problem's bulks. Below a hard edge's lowest node x·f(x) is x^`power`."""
 
-    def __init__(self, table: Table, support: Array, masses: Array, power: float) -> None:
+    def __init__(self, table: Nodes, support: Array, masses: Array, power: float) -> None:
         self.table, self.support, self.masses, self.power = table, support, masses, power
 
     def __getstate__(self) -> dict[str, object]:

@@ -63,10 +63,11 @@ def _solutions(
     powers = np.zeros(count)
     powers[owner[bulks.hard]] = tail_power(table.rise[bulks.first[bulks.hard]])
     rows, own = (np.searchsorted(owners, np.arange(count + 1)) for owners in (table.owner, owner))
+    nodes = table.nodes()
     return [
         Solution(
             BulkCurve(
-                table[rows[k] : rows[k + 1]],
+                nodes[rows[k] : rows[k + 1]],
                 support[own[k] : own[k + 1]],
                 bulks.masses[own[k] : own[k + 1]],
                 powers[k],

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import Array
-from .table import HARD, LOWER, UPPER, Table
+from .table import HARD, LOWER, UPPER, Nodes
 
 ORDER = 10
 #: A stencil skips nodes that are closer together than this share of its cell.
@@ -26,7 +26,7 @@ def angle_of(x: Array, low: Array, high: Array) -> Array:
 class Bulks:
     """A table that holds whole bulks only, each from its lower edge to its upper one."""
 
-    def __init__(self, table: Table) -> None:
+    def __init__(self, table: Nodes) -> None:
         opening = (table.kind == LOWER) | (table.kind == HARD)
         self.first, self.last = np.flatnonzero(opening), np.flatnonzero(table.kind == UPPER)
         self.index = np.cumsum(opening) - 1

@@ -4,6 +4,7 @@ No point is thrown away. What remains to be done is read off neighbouring rows.
 """
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -18,17 +19,29 @@ BULK_TO_THE_LEFT = np.array([True, False, False, False, True])
 
 
 @dataclass
-class Table:
-    owner: Array
+class Nodes:
+    """The columns that a finished curve keeps."""
+
     x: Array
     kind: Array
     e: Array
     sigma: Array
+    mass_above: Array  # 1 − F(x), except in a bulk
+
+    def __len__(self) -> int:
+        return len(self.x)
+
+    def __getitem__(self, rows: Array | slice) -> Self:
+        return type(self)(*[column[rows] for column in vars(self).values()])
+
+
+@dataclass
+class Table(Nodes):
+    owner: Array
     noise: Array  # the rounding error of σ
     slope: Array  # dlog d / dlog x, in a bulk
     rise: Array  # dlog(x f) / dlog x, in a bulk
-    mass_above: Array  # 1 − F(x), except in a bulk
-    hint_below: Array  # where the next bulks may be, likewise
+    hint_below: Array  # where the next bulks may be, except in a bulk
     hint_above: Array
     misses: Array  # failed attempts to add a point between this row and the next
     effort: Array  # on a bulk's first row: how often its tolerance was tightened
@@ -43,15 +56,15 @@ class Table:
         e = e.astype(complex)
         sigma, slope = equations.sigma(owner, e), np.zeros_like(e)
         return cls(
-            owner,
             x,
             kind,
             e,
             sigma,
+            mass,
+            owner,
             noise,
             slope,
             rise,
-            mass,
             below,
             above,
             misses,
@@ -59,11 +72,8 @@ class Table:
             integral,
         )
 
-    def __len__(self) -> int:
-        return len(self.x)
-
-    def __getitem__(self, rows: Array | slice) -> "Table":
-        return Table(*[column[rows] for column in vars(self).values()])
+    def nodes(self) -> Nodes:
+        return Nodes(self.x, self.kind.astype(np.int8), self.e, self.sigma, self.mass_above)
 
     def joined(self, *others: "Table") -> "Table":
         columns = zip(*(vars(table).values() for table in (self, *others)), strict=True)

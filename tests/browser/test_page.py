@@ -54,6 +54,7 @@ def test_without_homotopy_the_spurious_zeros_and_the_warning_show(visit):
     app = visit("?preset=mp")
     app.type("Eigenvalues", "1, 2")
     app.press("Solver")
+    expect(app.page.get_by_text(re.compile("No GPU: CuPy|A GPU is available"))).to_be_visible()
     app.choose("Method", "MIXANDMIX")
     app.press("Homotopy", role="checkbox")
     expect(app.warning).to_contain_text("spurious zeros")

@@ -1,0 +1,138 @@
+"""Many spectra at once."""
+
+import math
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from concurrent.futures import Executor, as_completed
+
+import numpy as np
+
+from .backend import DeviceError
+from .checks import ConvergenceWarning, Progress, choice
+from .curve import Solution
+from .devices import on_device
+from .mixandmix.curve import LinearCurve
+from .mixture import Mixture, evaluation_cost
+from .progress import Reporter
+from .solve import Method, checked_method, solve_together
+from .spectrum import Spectrum
+
+MOST_IN_A_CHUNK = 200
+#: A chunk also ends when its populations hold this many numbers.
+CHUNK_ENTRIES = 2_000_000
+#: An executor gets at least this many chunks, where there are as many mixtures.
+FEWEST_TASKS = 16
+
+
+def solve_many(
+    mixtures: Iterable[Mixture],
+    method: Method | None = None,
+    *,
+    device: str = "auto",
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Spectrum]:
+    """What `solve` gives for each mixture, in order. Those of one shape share their rounds.
+
+    A mixture that fails comes back with `converged=False` and a `message`; the others are kept.
+
+    Parameters
+    ----------
+    executor
+        Any `concurrent.futures.Executor`, which is sent the mixtures in chunks.
+    """
+    if not isinstance(mixtures, Iterable):
+        raise ValueError(f"mixtures is a {type(mixtures).__name__}; give a list of Mixture")
+    mixtures, method, reporter = list(mixtures), checked_method(method), Reporter(progress)
+    choice("device", device, ("auto", "cpu", "gpu"))
+    for index, mixture in enumerate(mixtures):
+        if not isinstance(mixture, Mixture):
+            raise ValueError(f"mixtures[{index}] is a {type(mixture).__name__}; give a Mixture")
+    if executor is None:
+        spectra: list[Spectrum] = []
+        for chunk in _chunks(mixtures, MOST_IN_A_CHUNK):
+            spectra += _solve_chunk(
+                chunk, method, device, reporter.part(len(spectra), len(mixtures), len(chunk))
+            )
+    else:
+        spectra = _farm_out(executor, mixtures, method, device, reporter)
+    reporter(1)
+    if failed := [index for index, spectrum in enumerate(spectra) if not spectrum.converged]:
+        warnings.warn(
+            f"{len(failed)} of {len(spectra)} spectra did not converge. The first is number "
+            f"{failed[0]}: {spectra[failed[0]].message}",
+            ConvergenceWarning,
+            stacklevel=2,
+        )
+    return spectra
+
+
+def _chunks(mixtures: Sequence[Mixture], most: int) -> Iterator[list[Mixture]]:
+    chunk: list[Mixture] = []
+    entries = 0
+    for mixture in mixtures:
+        chunk.append(mixture)
+        entries += sum(population.size for population in mixture.populations)
+        if len(chunk) == most or entries > CHUNK_ENTRIES:
+            yield chunk
+            chunk, entries = [], 0
+    if chunk:
+        yield chunk
+
+
+def _solve_chunk(
+    chunk: list[Mixture], method: Method, device: str, reporter: Reporter | None = None
+) -> list[Spectrum]:
+    reporter = reporter or Reporter(None)
+    try:
+        cost = sum(map(evaluation_cost, chunk))
+        return on_device(
+            device, cost, lambda backend: solve_together(chunk, method, backend, reporter)
+        )
+    except Exception as error:
+        if reporter.cancelled or isinstance(error, DeviceError):
+            raise
+        if len(chunk) == 1:
+            return [_failure(chunk[0], error)]
+    # Halve the chunk until the culprit is alone.
+    middle = len(chunk) // 2
+    halves = chunk[:middle], chunk[middle:]
+    return [
+        spectrum for half in halves for spectrum in _solve_chunk(half, method, device, reporter)
+    ]
+
+
+def _farm_out(
+    executor: Executor, mixtures: list[Mixture], method: Method, device: str, reporter: Reporter
+) -> list[Spectrum]:
+    if not hasattr(executor, "submit"):
+        raise ValueError(f"executor is {executor!r}; give a concurrent.futures.Executor")
+    most = min(MOST_IN_A_CHUNK, math.ceil(len(mixtures) / FEWEST_TASKS))
+    tasks = {
+        executor.submit(_solve_chunk, chunk, method, device): chunk
+        for chunk in _chunks(mixtures, most)
+    }
+    done, results = 0, {}
+    try:
+        for task in as_completed(tasks):
+            try:
+                results[task] = task.result()
+            except DeviceError:
+                raise
+            except Exception as error:  # the worker died, or could not take the chunk
+                results[task] = [_failure(mixture, error) for mixture in tasks[task]]
+            done += len(tasks[task])
+            reporter(done / len(mixtures))
+    finally:
+        for task in tasks:
+            task.cancel()
+    spectra = [spectrum for task in tasks for spectrum in results[task]]
+    for spectrum, mixture in zip(spectra, mixtures, strict=True):
+        spectrum.mixture = mixture  # not the copy that came back
+    return spectra
+
+
+def _failure(mixture: Mixture, error: Exception) -> Spectrum:
+    nothing = LinearCurve(np.array([1.0, 2.0]), np.zeros(2), np.zeros(2, bool))
+    trouble = f"The solve failed with {type(error).__name__}: {error}. Try this mixture alone."
+    return Spectrum(mixture, [Solution(nothing, 1.0, 0, trouble)], math.nan, "cpu")

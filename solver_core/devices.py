@@ -1,0 +1,76 @@
+"""Choose between the CPU and a GPU, and fall back when the GPU fails."""
+
+import importlib
+import warnings
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar
+
+from .backend import CPU, Backend, DeviceError
+from .checks import choice
+
+Result = TypeVar("Result")
+
+#: The multiplications in one batch of evaluations from which "auto" takes the GPU. This is an
+#: estimate of where arithmetic outweighs launching some hundred kernels; it was not measured.
+WORTH_A_GPU = 3e7
+#: The share of the free memory that one chunk may plan to use.
+MEMORY_SHARE = 0.25
+
+
+def gpu_problem() -> str | None:
+    """Why no GPU can be used, or None if one can. The first call imports CuPy and tries it."""
+    found = _gpu()
+    return found if isinstance(found, str) else None
+
+
+def on_device(device: str, cost: float, work: Callable[[Backend], Result]) -> Result:
+    """Run `work`, which costs about `cost` multiplications a round, where `device` says."""
+    choice("device", device, ("auto", "cpu", "gpu"))
+    if device == "cpu" or (device == "auto" and cost < WORTH_A_GPU):
+        return work(CPU)
+    gpu = _gpu()
+    if isinstance(gpu, str):
+        if device == "gpu":
+            raise DeviceError(f"device is 'gpu', but {gpu}. Use 'auto' or 'cpu'")
+        return work(CPU)
+    try:
+        return work(gpu)
+    except DeviceError as error:
+        if device == "gpu":
+            raise
+        warnings.warn(
+            f"{error}. The work is done on the CPU instead.", RuntimeWarning, stacklevel=3
+        )
+    return work(CPU)
+
+
+@cache
+def _gpu() -> Backend | str:
+    try:
+        import cupy
+    except ModuleNotFoundError:
+        return "CuPy is not installed (install this package with the extra cuda12 or cuda13)"
+    except Exception as error:
+        return f"CuPy cannot be imported ({_first_line(error)})"
+    try:
+        xp: Any = importlib.import_module("array_api_compat.cupy")
+
+        # Without a driver CuPy still imports. Only real work shows whether all its parts load.
+        matrix = xp.asarray([[2.0 + 0j]])
+        if not abs(cupy.asnumpy(xp.linalg.inv(matrix) @ matrix - 1)[0, 0]) < 1e-12:
+            return "the GPU gave a wrong result in a test"
+    except Exception as error:
+        return f"CuPy found no working GPU ({_first_line(error)})"
+
+    def chunk_bytes() -> int:
+        # Blocks that CuPy's pool holds for reuse are free to us, though not to the driver.
+        free = cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()
+        return int(MEMORY_SHARE * free)
+
+    return Backend("gpu", xp, None, cupy.asnumpy, chunk_bytes)
+
+
+def _first_line(error: Exception) -> str:
+    lines = [line.strip() for line in str(error).splitlines() if line.strip("= \t")]
+    return lines[0] if lines else type(error).__name__

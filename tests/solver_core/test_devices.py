@@ -1,0 +1,140 @@
+"""The device path, on array-api-strict's second device and, where there is one, on a real GPU."""
+
+import subprocess
+import sys
+
+import array_api_strict as strict
+import numpy as np
+import pytest
+
+from solver_core import (
+    MixAndMix,
+    Mixture,
+    covariances,
+    devices,
+    gpu_problem,
+    landscape,
+    simulate,
+    solve,
+    solve_many,
+)
+from solver_core.backend import Backend
+from tests.truth import reference
+
+MIXTURES = {
+    "diagonal": reference("quiet-and-loud")[0],
+    "real": Mixture([covariances.toeplitz(6), covariances.comb(6)], gamma=0.2),
+    "complex": reference("complex-antennas")[0],
+    "ill-conditioned": Mixture(
+        [covariances.rotate([1e10, 1, 0, 0]), covariances.toeplitz(4)], gamma=1
+    ),
+}
+
+
+class StrictDevice:
+    """It refuses any silent conversion to NumPy, and counts what travels."""
+
+    def __init__(self):
+        self.largest_result, self.results_until_failure = 0, np.inf
+        self.backend = Backend("gpu", strict, strict.Device("device1"), self.get, lambda: 300_000)
+
+    def get(self, array):
+        assert array.device == self.backend.device
+        self.results_until_failure -= 1
+        if self.results_until_failure < 0:
+            raise MemoryError("out of memory")
+        self.largest_result = max(self.largest_result, array.size // array.shape[0])
+        return np.asarray(array.to_device(strict.Device("CPU_DEVICE"))).copy()
+
+
+@pytest.fixture
+def stand_in(monkeypatch):
+    device = StrictDevice()
+    monkeypatch.setattr(devices, "_gpu", lambda: device.backend)
+    return device
+
+
+@pytest.fixture(params=["strict", pytest.param("real", marks=pytest.mark.gpu)])
+def any_gpu(request):
+    if request.param == "strict":
+        request.getfixturevalue("stand_in")
+    elif problem := gpu_problem():
+        pytest.skip(problem)
+
+
+@pytest.mark.parametrize("name", MIXTURES)
+def test_the_device_matches_numpy(name, any_gpu):
+    mixture = MIXTURES[name]
+    here, there = (solve(mixture, device=device) for device in ("cpu", "gpu"))
+    assert (here.device, there.device) == ("cpu", "gpu")
+    assert there.support == pytest.approx(here.support, rel=1e-9)
+    assert there.cdf(here.x) == pytest.approx(here.cdf(here.x), abs=1e-8)
+    surfaces = [
+        landscape(mixture, 2 + 0.1j, size=30, device=device).values for device in ("cpu", "gpu")
+    ]
+    assert surfaces[1] == pytest.approx(surfaces[0], abs=1e-5)
+    draws = [simulate(mixture, size=48, rng=1, device=device) for device in ("cpu", "gpu")]
+    assert draws[1] == pytest.approx(draws[0], abs=1e-12 * draws[0].max())
+
+
+@pytest.mark.parametrize("name", ["diagonal", "real"])
+def test_mixandmix_and_batches_on_the_device(name, any_gpu):
+    mixture = MIXTURES[name]
+    here, there = (solve(mixture, MixAndMix(), device=device) for device in ("cpu", "gpu"))
+    assert there.cdf(here.x) == pytest.approx(here.cdf(here.x), abs=1e-6)
+    batch = [mixture.replace(gamma=gamma) for gamma in (0.1, 0.5, 2)]
+    for esd, one in zip(solve_many(batch, device="gpu"), batch, strict=True):
+        assert esd.support == pytest.approx(solve(one).support, rel=1e-9)
+
+
+def test_populations_move_once_and_only_small_results_return(stand_in, monkeypatch):
+    moved, put = [], Backend.put
+    monkeypatch.setattr(
+        Backend, "put", lambda self, array: moved.append(array.ndim) or put(self, array)
+    )
+    solve(MIXTURES["complex"], device="gpu")
+    assert moved.count(4) == 1
+    assert stand_in.largest_result == (2 + 1) ** 2
+
+
+def test_auto_takes_the_gpu_for_large_problems_only(stand_in, monkeypatch):
+    assert solve(MIXTURES["real"]).device == "cpu"
+    monkeypatch.setattr(devices, "WORTH_A_GPU", 1000)
+    assert solve(MIXTURES["real"]).device == "gpu"
+
+
+def test_a_failure_midway_ends_on_the_cpu_unless_the_gpu_was_demanded(stand_in, monkeypatch):
+    mixture = MIXTURES["real"]
+    monkeypatch.setattr(devices, "WORTH_A_GPU", 0)
+    stand_in.results_until_failure = 30
+    with pytest.warns(RuntimeWarning, match="out of memory.*on the CPU"):
+        esd = solve(mixture)
+    assert (esd.device, esd.converged) == ("cpu", True)
+    with pytest.warns(RuntimeWarning, match="on the CPU"):
+        draws = simulate(mixture, size=12, rng=0)
+    assert np.array_equal(draws, simulate(mixture, size=12, rng=0, device="cpu"))
+    with pytest.raises(RuntimeError, match="GPU failed with MemoryError"):
+        solve(mixture, device="gpu")
+
+
+def test_cancelling_is_no_gpu_failure(stand_in):
+    def cancel(done):
+        if done > 0.2:
+            raise InterruptedError
+
+    with pytest.raises(InterruptedError):
+        solve(MIXTURES["real"], device="gpu", progress=cancel)
+
+
+def test_a_broken_cupy_is_explained_and_the_cpu_never_imports_it(tmp_path):
+    (tmp_path / "cupy.py").write_text("print('imported'); raise OSError('no libcuda')")
+    code = f"""
+import sys
+sys.path.insert(0, {str(tmp_path)!r})
+from solver_core import Mixture, devices, solve
+devices.WORTH_A_GPU = 0
+for device in ("cpu", "auto", "gpu"):
+    print(solve(Mixture([[1]], gamma=1), device=device).device)"""
+    run = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8")
+    assert run.stdout.split() == ["cpu", "imported", "cpu"]
+    assert "CuPy cannot be imported (no libcuda)" in run.stderr
