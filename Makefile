@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench bench-page figures
+.PHONY: run test lint bench bench-page bench-class figures
 
 run: $(VENV)/.app
 	$(BIN)/esd-explorer --port $(PORT)
@@ -24,6 +24,9 @@ bench: $(VENV)/.bench
 bench-page: $(VENV)/.test
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/python -m benchmarks.page
+
+bench-class: $(VENV)/.test
+	$(BIN)/python -m benchmarks.classroom
 
 figures: $(VENV)/.app
 	$(BIN)/python -m benchmarks.paper

@@ -1,12 +1,11 @@
 """Keeps a store's results in step with its scenario, without blocking the page."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor
 from functools import partial
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
+from . import pools
 from .jobs import Dispatch, Job, Lane, Progress, Request
 from .player import Player, film
 from .results.comparison import compare
@@ -17,15 +16,12 @@ from .results.spectrum import Solved, solve_scenario
 from .scenario import Scenario
 from .state import Chore, Store
 
-# Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
-threadpool_limits(1, user_api="blas")
-POOL = ThreadPoolExecutor(8, thread_name_prefix="esd")
-
 #: The side views wait this long for the user to pause.
 PAUSE_SECONDS = 0.15
 #: A slider that is held still this long gets the full tolerance, as if it were released.
 HOLD_SECONDS = 0.5
 GRACE_SECONDS = 0.6
+LARGE_SIMULATION = 600
 
 
 class Engine:
@@ -46,8 +42,10 @@ class Engine:
         return any(lane.busy for lane in self._lanes.values())
 
     def close(self) -> None:
-        self._store.playing = False
-        self._store.param.unwatch(self._watcher)
+        """Stop all work for good. Calling it again does nothing."""
+        watcher, self._watcher = self._watcher, None
+        if watcher:
+            self._store.param.unwatch(watcher)
         for lane in self._lanes.values():
             lane.cancel()
 
@@ -125,7 +123,16 @@ class Engine:
             return
         self._inputs[result] = inputs
         paint = partial(setattr, self._store, result)
-        self._lane(result).submit(Request(job, POOL, paint, delay, grace))
+        self._lane(result).submit(Request(job, self._pool(result), paint, delay, grace))
+
+    def _pool(self, result: str) -> Executor:
+        scenario = self._store.scenario
+        if not is_small(scenario) or result in ("phase", "compared"):
+            return pools.SLOW
+        if result == "solved":
+            return pools.QUICK if scenario.solver.method == "edge-newton" else pools.SLOW
+        long = scenario.simulation.size > LARGE_SIMULATION or scenario.solver.max_iterations > 1000
+        return pools.SLOW if long else pools.SIDE
 
     def _do_chore(self, event: Any) -> None:
         chore: Chore = event.new
@@ -136,7 +143,7 @@ class Engine:
             except ValueError as error:
                 raise ValueError(f"{chore.failed}. {error}".lstrip(". ")) from None
 
-        self._lane(chore.name).submit(Request(job, POOL, chore.then))
+        self._lane(chore.name).submit(Request(job, pools.CHORES, chore.then))
 
     def _lane(self, name: str) -> Lane:
         if name not in self._lanes:

@@ -23,7 +23,9 @@ FUNCTIONS: dict[str, Callable[..., Array]] = {
 
 def mixture_of(scenario: Scenario) -> Mixture:
     """The scenario's mixture. Only a change of covariance decomposes anything again."""
-    base = _decomposed(tuple(population.covariance for population in scenario.populations))
+    specs = scenario.model[-1]
+    large = sum(spec.coordinates for spec in specs) > 1000
+    base = (_few_large if large else _many_small)(specs)
     return base.replace(gamma=scenario.gamma, weights=scenario.shares)
 
 
@@ -33,7 +35,6 @@ def dense_size(specs: Sequence[Covariance]) -> int | None:
     return max(fixed or [spec.size for spec in specs if spec.rotation], default=None)
 
 
-@lru_cache(maxsize=16)
 def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
     size = dense_size(specs)
     if size:
@@ -48,6 +49,9 @@ def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
     middles = (breaks[1:] + breaks[:-1]) / 2
     sampled = [_sampled(*pair, middles) for pair in zip(diagonals, shares, strict=True)]
     return Mixture(sampled, multiplicities=np.diff(breaks), gamma=1)
+
+
+_many_small, _few_large = lru_cache(32)(_decomposed), lru_cache(3)(_decomposed)
 
 
 def unturned(spec: Covariance, size: int) -> Array:

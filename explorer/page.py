@@ -1,11 +1,14 @@
 """Puts one user's page together."""
 
 import asyncio
+import sys
 import warnings
 from collections.abc import Callable, Mapping
+from functools import cache
 
 import panel as pn
 import panel_material_ui as pmui
+from threadpoolctl import threadpool_limits
 
 from solver_core import ConvergenceWarning
 
@@ -27,8 +30,7 @@ TITLE = "ESD Explorer"
 
 def serve_page() -> pmui.Page:
     """The page for the current session, opened as its address asks."""
-    # The page shows these itself, beside the plot.
-    warnings.filterwarnings("ignore", category=ConvergenceWarning)
+    _share_the_process()
     query = {
         key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
@@ -37,7 +39,7 @@ def serve_page() -> pmui.Page:
         store.solved = solve_scenario(store.scenario)
 
     def start() -> None:
-        engine = Engine(store, _dispatcher())
+        engine: Engine = Engine(store, _dispatcher(on_gone=lambda: engine.close()))
         pn.state.on_session_destroyed(lambda _: engine.close())
         engine.update()
 
@@ -56,17 +58,32 @@ def _opening_store(query: Mapping[str, str]) -> Store:
         return store
 
 
-def _dispatcher() -> Dispatch:
+@cache
+def _share_the_process() -> None:
+    # The page shows these itself, beside the plot.
+    warnings.filterwarnings("ignore", category=ConvergenceWarning)
+    # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
+    threadpool_limits(1, user_api="blas")
+    # The server gives up Python's lock at each write, and would wait 5 ms to get it back.
+    sys.setswitchinterval(0.0005)
+
+
+def _dispatcher(on_gone: Callable[[], None]) -> Dispatch:
     document, loop = pn.state.curdoc, asyncio.get_event_loop()
 
-    def dispatch(change: Callable[[], None]) -> None:
+    def schedule(change: Callable[[], None]) -> None:
         def paint() -> None:
             with pn.io.hold(document):
                 change()
 
-        loop.call_soon_threadsafe(document.add_next_tick_callback, paint)
+        # Bokeh keeps a closed page's session for a while. Its work should stop at once.
+        session = document.session_context and document.session_context.session
+        if session and session.connection_count:
+            document.add_next_tick_callback(paint)
+        else:
+            on_gone()
 
-    return dispatch
+    return lambda change: loop.call_soon_threadsafe(schedule, change)
 
 
 def build_page(store: Store, query: Mapping[str, str]) -> pmui.Page:

@@ -21,7 +21,8 @@ def class_covariances(X: ArrayLike, labels: ArrayLike | None) -> tuple[list[Arra
         if counts[k] < 2:
             row = int(np.argmax(member == k)) + 1
             raise ValueError(
-                f"the class {name!r} of labels has one row only (row {row}); a covariance needs two or more"
+                f"the class {name!r} of labels has one row only (row {row}); "
+                "a covariance needs two or more"
                 if labels is not None
                 else "X has one row; a covariance needs two or more"
             )

@@ -7,7 +7,7 @@ negative. That is its name from one spectrum to the next.
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -192,7 +192,7 @@ def _predicted(known: list[tuple[float, _Section]], t: float, tip: float) -> tup
     ahead = (t - latest) / (latest - earlier)
     remaining = 1 - (t - latest) / (tip - latest) if tip > latest else 0.0
 
-    def moved(old: Array, new: Array, power: float) -> Array:
+    def moved(old: Any, new: Any, power: float) -> Array:
         middle = new.mean(axis=0)
         return (
             middle
@@ -200,5 +200,4 @@ def _predicted(known: list[tuple[float, _Section]], t: float, tip: float) -> tup
             + (new - middle) * max(remaining, 0) ** power
         )
 
-    assert first.e is not None and last.e is not None
     return moved(first.edges, last.edges, 1.5), moved(first.e, last.e, 0.5)

@@ -31,6 +31,7 @@ def run(arguments: argparse.Namespace) -> int:
             port=port,
             websocket_origin=[*(f"{name}:{port}" for name in hosts), *arguments.allow_origin],
             title=TITLE,
+            check_unused_sessions_milliseconds=5000,
             num_procs=arguments.num_procs,
         )
     except OSError as error:

@@ -52,6 +52,12 @@ def source(name: str, *columns: str) -> ColumnDataSource:
     return ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)
 
 
+def show_image(data: ColumnDataSource, image: Any, across: Any, up: Any) -> None:
+    """Stretch `image` from the first to the last value of `across` and of `up`."""
+    corner = {"x": [across[0]], "y": [up[0]]}
+    data.data = {"image": [image], **corner, "dw": [across[-1] - across[0]], "dh": [up[-1] - up[0]]}
+
+
 def clear(data: ColumnDataSource) -> None:
     if any(len(column) for column in data.data.values()):
         data.data = {column: [] for column in data.data}

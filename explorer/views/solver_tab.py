@@ -12,7 +12,7 @@ from .. import palette
 from ..files.typed import parse_number
 from ..results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed, outcome
 from ..state import Store
-from .charts import FONT, chart, pane, source, veil
+from .charts import FONT, chart, pane, show_image, source, veil
 from .fields import Choice, Form, Slider, Text
 from .key import Key
 from .populations import numbered_names
@@ -167,13 +167,7 @@ class SolverTab(pn.viewable.Viewer):
         surface, k = probed.surface, probed.unknown
         self._surface.title.text = f"log₁₀|h(e)|² at z = {probed.x:.4g} + {probed.height:.3g}i"
         self._shades.update(low=probed.shades[0], high=probed.shades[1])
-        self._image.data = {
-            "image": [surface.values.astype(np.float32)],
-            "x": surface.real[:1],
-            "y": surface.imag[:1],
-            "dw": [np.ptp(surface.real)],
-            "dh": [np.ptp(surface.imag)],
-        }
+        show_image(self._image, surface.values.astype(np.float32), surface.real, surface.imag)
         self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}
         self._key.entries = [
             (f"{name}: {outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES

@@ -19,7 +19,7 @@ from .. import palette
 from ..results.phase import Along, Phase
 from ..results.phase_picture import picture
 from ..state import Store
-from .charts import FONT, chart, pane, put, source, veil
+from .charts import FONT, chart, pane, put, show_image, source, veil
 from .fields import Choice, Form, Switch
 from .key import Key
 from .populations import numbered_names
@@ -151,13 +151,7 @@ class SplittingTab(pn.viewable.Viewer):
     def _draw(self, phase: Phase, log_x: bool, log_y: bool) -> None:
         drawn = picture(phase, log_x, log_y)
         self._shades.update(low=drawn.shades[0], high=drawn.shades[1])
-        self._image.data = {
-            "image": [drawn.image],
-            "x": [drawn.across[0]],
-            "y": [drawn.up[0]],
-            "dw": [np.ptp(drawn.across)],
-            "dh": [np.ptp(drawn.up)],
-        }
+        show_image(self._image, drawn.image, drawn.across, drawn.up)
         self._edges.data = {"xs": drawn.edges[0], "ys": drawn.edges[1]}
         x, y = phase.cusps()[::-1].T
         labels = [f"{value:.4g}" for value in y]

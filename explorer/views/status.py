@@ -50,7 +50,8 @@ class StatusLine(JSComponent):
         .status { font: 500 1.15rem/28px Roboto, sans-serif; white-space: nowrap; overflow: hidden;
                   text-overflow: ellipsis; font-variant-numeric: tabular-nums; }
         progress { display: block; width: 100%; height: 5px; accent-color: #2383d1; }
-        .warning, .note { font: 0.92rem/18px Roboto, sans-serif; max-height: 36px; box-sizing: border-box; overflow: auto; }
+        .warning, .note { font: 0.92rem/18px Roboto, sans-serif; max-height: 36px;
+                          box-sizing: border-box; overflow: auto; }
         .note { opacity: 0.8; }
         .warning { padding: 0 8px; color: #4a2c00; background: #ffe8bf;
                    border-left: 4px solid #e69f00; border-radius: 3px; }

@@ -1,0 +1,93 @@
+"""A user without a browser: Bokeh's websocket protocol, spoken to a server on this machine."""
+
+import asyncio
+import itertools
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from tornado.httpclient import AsyncHTTPClient
+from tornado.websocket import websocket_connect
+
+SLIDER = "Aspect ratio γ = M/N"
+
+
+def _objects(node: Any) -> Iterator[dict[str, Any]]:
+    if isinstance(node, dict):
+        if node.get("type") == "object" and "id" in node:
+            yield node
+        node = list(node.values())
+    if isinstance(node, list):
+        for child in node:
+            yield from _objects(child)
+
+
+class Visitor:
+    """`limits` is the x range of the latest curve, and `status` the latest status line."""
+
+    def __init__(self) -> None:
+        self.limits: list[float] = []
+        self.status = ""
+        self._ids: dict[str, str] = {}
+        self._changed = asyncio.Event()
+        self._numbers = itertools.count()
+
+    async def open(self, port: int, query: str) -> "Visitor":
+        page = await AsyncHTTPClient().fetch(
+            f"http://127.0.0.1:{port}/explorer?{query}", request_timeout=120
+        )
+        token = re.findall(r'"token":"([^"]+)"', page.body.decode())[0]
+        self._socket = await websocket_connect(
+            f"ws://127.0.0.1:{port}/explorer/ws",
+            subprotocols=["bokeh", token],
+            max_message_size=1 << 28,
+        )
+        await self._socket.read_message()  # the server speaks first
+        self._listener = asyncio.ensure_future(self._listen())
+        self._send("PULL-DOC-REQ", {})
+        await self.until(lambda: self._ids)
+        ready = {"type": "event", "name": "document_ready", "values": {"type": "map"}}
+        self._send(
+            "PATCH-DOC",
+            {"events": [{"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": ready}]},
+        )
+        await self.until(lambda: SLIDER in self._ids)
+        return self
+
+    def close(self) -> None:
+        self._listener.cancel()
+        self._socket.close()
+
+    def slide(self, position: float) -> None:
+        """Move the γ slider to a position, which is log₁₀ γ, and let go."""
+        model = {"id": self._ids[SLIDER]}
+        for name in ("value", "value_throttled"):
+            change = {"kind": "ModelChanged", "model": model, "attr": name, "new": position}
+            self._send("PATCH-DOC", {"events": [change]})
+
+    async def until(self, condition: Any, seconds: float = 120) -> None:
+        async with asyncio.timeout(seconds):
+            while not condition():
+                self._changed.clear()
+                await self._changed.wait()
+
+    def _send(self, kind: str, content: object) -> None:
+        for part in ({"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content):
+            self._socket.write_message(json.dumps(part))
+
+    async def _listen(self) -> None:
+        while (message := await self._socket.read_message()) is not None:
+            if isinstance(message, str) and message.startswith(('{"events"', '{"doc"')):
+                self._read(json.loads(message), has_models='"object"' in message)
+                self._changed.set()
+
+    def _read(self, content: dict[str, Any], has_models: bool) -> None:
+        for model in _objects(content) if has_models else ():
+            attributes = model.get("attributes", {})
+            self._ids[str(attributes.get("label") or attributes.get("name"))] = model["id"]
+        for event in content.get("events", ()):
+            if event.get("attr") == "text":
+                self.status = event["new"]
+            if event.get("attr") == "data" and event["model"]["id"] == self._ids.get("limits"):
+                self.limits = dict(event["data"]["entries"])["x"]
