@@ -11,6 +11,7 @@ run: $(VENV)/.app
 test: lint
 	$(BIN)/python -m tests.browser.chromium
 	$(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/python -m tests.wheel
 
 lint: $(VENV)/.test
 	$(BIN)/ruff check .
