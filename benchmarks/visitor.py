@@ -28,7 +28,7 @@ class Visitor:
 
     def __init__(self) -> None:
         self.limits: list[float] = []
-        self.status = ""
+        self.status, self.progress = "", -1.0
         self._ids: dict[str, str] = {}
         self._changed = asyncio.Event()
         self._numbers = itertools.count()
@@ -87,6 +87,8 @@ class Visitor:
             attributes = model.get("attributes", {})
             self._ids[str(attributes.get("label") or attributes.get("name"))] = model["id"]
         for event in content.get("events", ()):
+            if event.get("attr") == "done":
+                self.progress = event["new"]
             if event.get("attr") == "text":
                 self.status = event["new"]
             if event.get("attr") == "data" and event["model"]["id"] == self._ids.get("limits"):

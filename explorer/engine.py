@@ -21,6 +21,8 @@ PAUSE_SECONDS = 0.15
 #: A slider that is held still this long gets the full tolerance, as if it were released.
 HOLD_SECONDS = 0.5
 GRACE_SECONDS = 0.6
+#: In a busy class they wait longer, or those that nobody stays to see would use up the server.
+CROWDED_SECONDS = 2.5
 LARGE_SIMULATION = 600
 
 
@@ -123,6 +125,10 @@ class Engine:
             return
         self._inputs[result] = inputs
         paint = partial(setattr, self._store, result)
+        if result == "solved":
+            pools.CROWD.note(self)
+        elif result != "film" and pools.CROWD.is_busy():
+            delay, grace = CROWDED_SECONDS, 0
         self._lane(result).submit(Request(job, self._pool(result), paint, delay, grace))
 
     def _pool(self, result: str) -> Executor:

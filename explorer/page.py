@@ -1,6 +1,7 @@
 """Puts one user's page together."""
 
 import asyncio
+import gc
 import sys
 import warnings
 from collections.abc import Callable, Mapping
@@ -66,6 +67,9 @@ def _share_the_process() -> None:
     threadpool_limits(1, user_api="blas")
     # The server gives up Python's lock at each write, and would wait 5 ms to get it back.
     sys.setswitchinterval(0.0005)
+    # A page is some 100,000 objects. Collect seldom, and never walk through the libraries' own.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
 
 
 def _dispatcher(on_gone: Callable[[], None]) -> Dispatch:

@@ -4,6 +4,8 @@ import contextlib
 import os
 import sys
 import threading
+import time
+from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
 
@@ -17,10 +19,29 @@ def _pool(name: str, threads: int, niceness: int) -> ThreadPoolExecutor:
 
 
 #: The curves of small models, which take milliseconds.
-QUICK = _pool("quick", 3, niceness=0)
+QUICK = _pool("quick", 2, niceness=0)
 #: Small models' other views. More threads would only take Python's lock from the sliders.
-SIDE = _pool("side", 2, niceness=5)
+SIDE = _pool("side", 1, niceness=5)
 #: Whatever may take long. Its work is mostly in LAPACK, which holds no lock.
 SLOW = _pool("slow", 8, niceness=10)
 #: Reading and writing files and links, which must not queue behind a solve.
 CHORES = _pool("chores", 4, niceness=0)
+
+
+class Crowd:
+    """Tells when many pages are changing at once. Then their curves go before all other work."""
+
+    PAGES, SECONDS = 4, 2.0
+
+    def __init__(self) -> None:
+        self._changes: deque[tuple[float, int]] = deque(maxlen=200)
+
+    def note(self, page: object) -> None:
+        self._changes.append((time.monotonic(), id(page)))
+
+    def is_busy(self) -> bool:
+        since = time.monotonic() - self.SECONDS
+        return len({page for when, page in self._changes if when > since}) >= self.PAGES
+
+
+CROWD = Crowd()
