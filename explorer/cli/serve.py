@@ -2,11 +2,15 @@
 
 import argparse
 import errno
+import os
 import signal
 import socket
+import threading
 import webbrowser
 
 import panel as pn
+from panel.io.resources import LOCAL_DIST
+from tornado.process import task_id
 
 from ..page import TITLE, serve_page
 
@@ -20,13 +24,17 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError(f"--port is {port}; give a number from 1 to 65535")
     if arguments.num_procs < 1:
         raise ValueError(f"--num-procs is {arguments.num_procs}; give 1 or more")
+    if arguments.num_procs > 1 and not hasattr(os, "fork"):
+        raise ValueError(f"--num-procs is {arguments.num_procs}; Windows allows only 1")
     host = (
         "127.0.0.1" if address in EVERY_INTERFACE else f"[{address}]" if ":" in address else address
     )
     hosts = {host, "localhost", *[socket.gethostname().lower()] * (address in EVERY_INTERFACE)}
+    lifeline = os.pipe() if arguments.num_procs > 1 else None
     try:
+        # With several processes, only the children return from this call.
         server = pn.io.server.get_server(
-            {ROUTE: serve_page},
+            {ROUTE: _page},
             address=address,
             port=port,
             websocket_origin=[*(f"{name}:{port}" for name in hosts), *arguments.allow_origin],
@@ -40,11 +48,35 @@ def run(arguments: argparse.Namespace) -> int:
             f"cannot listen on {address}:{port}: {error.strerror}"
             + ". Choose another --port" * taken
         ) from None
+    if lifeline:
+        _end_with_parent(*lifeline)
     url = f"http://{host}:{port}{ROUTE}"
-    print(f"ESD Explorer is at {url} (Ctrl+C stops it)", flush=True)
+    if not task_id():
+        print(f"ESD Explorer is at {url} (Ctrl+C stops it)", flush=True)
     if not arguments.no_browser and arguments.num_procs == 1:
         server.io_loop.run_in_executor(None, webbrowser.open, url)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # stop at once, even in the middle of a solve
     server.start()
     server.io_loop.start()
     return 0
+
+
+def _page() -> pn.viewable.Viewable:
+    # Panel sets this as it writes the HTML. A process that gets only the websocket would
+    # otherwise send the browser to a CDN for stylesheets.
+    pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
+    return serve_page()
+
+
+def _end_with_parent(reader: int, writer: int) -> None:
+    """Tornado's children outlive their parent and hold the port, so each watches a pipe.
+
+    Only the parent keeps the writing end, which closes however the parent ends.
+    """
+
+    def watch() -> None:
+        os.read(reader, 1)
+        os._exit(0)
+
+    os.close(writer)
+    threading.Thread(target=watch, name="esd-lifeline", daemon=True).start()
