@@ -133,7 +133,7 @@ class Engine:
 
     def _pool(self, result: str) -> Executor:
         scenario = self._store.scenario
-        if not is_small(scenario) or result in ("phase", "compared"):
+        if not is_small(scenario) or result in ("phase", "critical", "compared"):
             return pools.SLOW
         if result == "solved":
             return pools.QUICK if scenario.solver.method == "edge-newton" else pools.SLOW

@@ -37,7 +37,7 @@ def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: 
 
 def pane(plot: figure | None = None, sizing_mode: str = "stretch_both") -> pn.pane.Bokeh:
     # The theme sizes the axes' text relative to this.
-    large = ":host { --base-font-size: 15px; font-size: 15px; }"
+    large = ":host { --bokeh-font-size: 15px; }"
     return pn.pane.Bokeh(plot, sizing_mode=sizing_mode, margin=(0, 4), stylesheets=[large])
 
 

@@ -134,7 +134,13 @@ class Switch(Field):
         about = {"label": self.label, "description": self.tooltip, "size": "small"}
         if button:
             about["description"] = f"{self.label}. {self.tooltip}"  # also its spoken name
-            self.view = pmui.Toggle(**about, variant="outlined", margin=(0, 2), sx=_TOGGLE_STYLE)
+            self.view = pmui.Toggle(
+                **about,
+                variant="outlined",
+                margin=(0, 2),
+                sx=_TOGGLE_STYLE,
+                stylesheets=[_ONE_LINE_TOOLTIP],
+            )
         else:
             self.view = pmui.Checkbox(**about, margin=(0, 6))
         self.view.param.watch(lambda event: self._edit(lambda: event.new), "value")
@@ -277,3 +283,4 @@ _TOGGLE_STYLE = {
     "fontSize": "0.9rem",
     "whiteSpace": "nowrap",
 }
+_ONE_LINE_TOOLTIP = ".MuiTooltip-tooltip { white-space: nowrap; max-width: none !important; }"

@@ -141,7 +141,8 @@ class SolverTab(pn.viewable.Viewer):
         residuals = chart("residuals", "", "Residual |h|", **plain)
         heights = chart("heights", "Iteration", "ξ", x_range=residuals.x_range, **plain)
         heights.update(sizing_mode="stretch_width", height=115)
-        heights.yaxis.ticker.desired_num_ticks = 3
+        heights.yaxis.ticker = [10.0**power for power in range(-12, 7, 3)]
+        residuals.yaxis.ticker = [10.0**power for power in range(-16, 17, 4)]
         residuals.xaxis.visible = False
         for name, (colour, dash) in reversed(STYLES.items()):
             style = {

@@ -10,6 +10,7 @@ from bokeh.models import (
     ColorBar,
     CustomJSTickFormatter,
     DataRange1d,
+    HoverTool,
     LinearColorMapper,
 )
 from bokeh.palettes import Viridis256
@@ -42,7 +43,7 @@ class SplittingTab(pn.viewable.Viewer):
                 SWEEP,
                 self._options(),
                 # A Select cannot show None, so -1 stands for γ.
-                apply=lambda _, k: {SWEEP: None if k < 0 else k},
+                apply=lambda _, k: {SWEEP: None if k < 0 else k, ("view", "sweep_log_y"): k < 0},
                 read=lambda now: -1 if (k := Along.of(now).population) is None else k,
                 sizing_mode=None,
                 width=230,
@@ -117,8 +118,12 @@ class SplittingTab(pn.viewable.Viewer):
             "xs", "ys", source=self._edges, color=palette.INK, line_width=2, line_join="round"
         )
         plot.hspan("y", source=self._now, color=palette.FOURTH, line_width=3, line_dash="dashed")
-        plot.scatter(
+        cusps = plot.scatter(
             "x", "y", source=self._cusps, color=palette.ACCENT, size=10, line_color="white"
+        )
+        # Where cusps crowd, only some are labelled.
+        plot.add_tools(
+            HoverTool(renderers=[cusps], tooltips=[("Cusp at", "@label")], visible=False)
         )
         self._labels = source("cusp labels", "x", "y", "label")
         plot.text(
