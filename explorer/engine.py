@@ -1,5 +1,6 @@
 """Keeps a store's results in step with its scenario, without blocking the page."""
 
+from asyncio import AbstractEventLoop
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor
 from functools import partial
@@ -29,15 +30,15 @@ LARGE_SIMULATION = 600
 class Engine:
     """One lane for each of the store's results. A lane runs again when its inputs change."""
 
-    def __init__(self, store: Store, dispatch: Dispatch) -> None:
-        self._store, self._dispatch = store, dispatch
+    def __init__(self, store: Store, loop: AbstractEventLoop, dispatch: Dispatch) -> None:
+        self._store, self._loop, self._dispatch = store, loop, dispatch
         self._lanes: dict[str, Lane] = {}
         self._inputs: dict[str, object] = {}
         self._watcher = store.param.watch(
             self.update, ["scenario", "solved", "dragging", "playing"]
         )
         store.param.watch(self._do_chore, "chore")
-        self._player = Player(store, dispatch)
+        self._player = Player(store, loop, dispatch)
 
     @property
     def busy(self) -> bool:
@@ -48,8 +49,8 @@ class Engine:
         watcher, self._watcher = self._watcher, None
         if watcher:
             self._store.param.unwatch(watcher)
-        for lane in self._lanes.values():
-            lane.cancel()
+        for lane in list(self._lanes.values()):
+            lane.submit(None)
 
     def update(self, *_: object) -> None:
         store = self._store
@@ -154,19 +155,23 @@ class Engine:
     def _lane(self, name: str) -> Lane:
         if name not in self._lanes:
             self._lanes[name] = Lane(
-                self._dispatch, partial(self._show_progress, name), self._show_error
+                self._loop,
+                self._dispatch,
+                partial(self._show_progress, name),
+                partial(self._show_error, name),
             )
         return self._lanes[name]
 
     def _stop(self, result: str) -> None:
         if self._inputs.pop(result, None) is not None:
-            self._lanes[result].cancel()
+            self._lanes[result].submit(None)
 
     def _show_progress(self, result: str, done: float | None) -> None:
         others = {name: share for name, share in self._store.progress.items() if name != result}
         self._store.progress = others if done is None else others | {result: done}
 
-    def _show_error(self, message: str) -> None:
+    def _show_error(self, result: str, message: str) -> None:
+        self._inputs.pop(result, None)  # the next edit clears the message, so it must try again
         self._store.param.update(notice=message, playing=False)
 
 

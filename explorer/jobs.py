@@ -42,34 +42,41 @@ class Request:
 
 
 class Lane:
-    """Runs one job at a time for one page, and remembers only the newest of those that wait."""
+    """Runs one job at a time for one page, and remembers only the newest of those that wait.
+
+    Its own steps run on `loop`. It is called from any thread, because Bokeh 3.10 runs
+    callbacks in threads.
+    """
 
     def __init__(
         self,
+        loop: asyncio.AbstractEventLoop,
         dispatch: Dispatch,
         on_progress: Callable[[float | None], None],
         on_error: Callable[[str], None],
     ) -> None:
         self._dispatch, self._on_progress, self._on_error = dispatch, on_progress, on_error
+        self._loop, self._lock = loop, threading.Lock()
         self._newest: Request | None = None
         self._task: asyncio.Task[None] | None = None
         self._changed = asyncio.Event()
 
     @property
     def busy(self) -> bool:
-        return self._task is not None and not self._task.done()
+        return self._newest is not None or (self._task is not None and not self._task.done())
 
-    def submit(self, request: Request) -> None:
-        self.cancel()
-        self._newest = request
-        if not self.busy:
-            self._task = asyncio.ensure_future(self._serve())
+    def submit(self, request: Request | None) -> None:
+        """Replace whatever runs or waits; None only stops it."""
+        with self._lock:
+            replaced, self._newest = self._newest, request
+        if replaced:
+            replaced.superseded.set()
+        self._loop.call_soon_threadsafe(self._wake)
 
-    def cancel(self) -> None:
-        if self._newest:
-            self._newest.superseded.set()
-        self._newest = None
+    def _wake(self) -> None:
         self._changed.set()
+        if self._newest and (self._task is None or self._task.done()):
+            self._task = self._loop.create_task(self._serve())
 
     async def _serve(self) -> None:
         while request := self._newest:
@@ -81,8 +88,9 @@ class Lane:
                 except TimeoutError:
                     pass
             await self._run(request)
-            if self._newest is request:
-                self._newest = None
+            with self._lock:
+                if self._newest is request:
+                    self._newest = None
 
     async def _run(self, request: Request) -> None:
         started = reported = time.monotonic()
@@ -101,7 +109,7 @@ class Lane:
                 raise _Superseded
             return next(results, _FINISHED)
 
-        results, loop = request.job(progress), asyncio.get_running_loop()
+        results, loop = request.job(progress), self._loop
         try:
             while (result := await loop.run_in_executor(request.executor, step)) is not _FINISHED:
                 self._dispatch(partial(request.paint, result))

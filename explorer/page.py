@@ -40,7 +40,9 @@ def serve_page() -> pmui.Page:
         store.solved = solve_scenario(store.scenario)
 
     def start() -> None:
-        engine: Engine = Engine(store, _dispatcher(on_gone=lambda: engine.close()))
+        server = pn.state.curdoc.session_context.server_context
+        loop = server.application_context.io_loop.asyncio_loop
+        engine: Engine = Engine(store, loop, _dispatcher(loop, on_gone=lambda: engine.close()))
         pn.state.on_session_destroyed(lambda _: engine.close())
         engine.update()
 
@@ -72,8 +74,8 @@ def _share_the_process() -> None:
     gc.set_threshold(50_000, 20, 20)
 
 
-def _dispatcher(on_gone: Callable[[], None]) -> Dispatch:
-    document, loop = pn.state.curdoc, asyncio.get_event_loop()
+def _dispatcher(loop: asyncio.AbstractEventLoop, on_gone: Callable[[], None]) -> Dispatch:
+    document = pn.state.curdoc
 
     def schedule(change: Callable[[], None]) -> None:
         def paint() -> None:

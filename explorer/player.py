@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -45,11 +46,11 @@ def film(
 class Player:
     """Runs while the store has a film, and stops when the user moves the model."""
 
-    def __init__(self, store: Store, dispatch: Dispatch) -> None:
-        self._store, self._dispatch = store, dispatch
+    def __init__(self, store: Store, loop: asyncio.AbstractEventLoop, dispatch: Dispatch) -> None:
+        self._store, self._loop, self._dispatch = store, loop, dispatch
         self._frames: Iterator[float] = iter(())
         self._expected: object = None
-        self._timer: asyncio.TimerHandle | None = None
+        self._waiting = False
         store.param.watch(self._begin, "film")
         store.param.watch(self._follow, ["scenario", "solved", "playing"])
 
@@ -67,13 +68,13 @@ class Player:
             return
         if not store.playing or store.scenario.model != self._expected:
             store.param.update(playing=False, film=None, dragging=False)
-        elif self._timer is None and store.solved.scenario.model == self._expected:
-            self._timer = asyncio.get_running_loop().call_later(
-                FRAME_SECONDS, self._dispatch, self._advance
-            )
+        elif not self._waiting and store.solved.scenario.model == self._expected:
+            self._waiting = True
+            later = partial(self._loop.call_later, FRAME_SECONDS, self._dispatch, self._advance)
+            self._loop.call_soon_threadsafe(later)
 
     def _advance(self) -> None:
-        store, self._timer = self._store, None
+        store, self._waiting = self._store, False
         if store.film is None:
             return
         value = next(self._frames, None)

@@ -20,6 +20,7 @@ from solver_core import EdgeNewton, MixAndMix
 from . import limits
 from .limits import MAX_DIAGONAL_SIZE, MAX_DRAWS, MAX_GRID_POINTS, MAX_SIMULATED_SIZE, PAGE
 from .matrix import Matrix
+from .refusals import reason
 
 #: The keys and indices that lead to one setting, such as ("populations", 0, "weight").
 Path = tuple[str | int, ...]
@@ -306,25 +307,4 @@ def checked(data: object, locate: bool = True) -> Scenario:
     except ValidationError as error:
         first = error.errors(include_url=False)[0]
     place = ".".join(str(key)[:40] for key in first["loc"])
-    raise ValueError(f"{place}: {_reason(first)}" if place and locate else _reason(first))
-
-
-def _reason(error: Any) -> str:
-    bounds, given = error.get("ctx", {}), error["input"]
-    shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
-    match error["type"]:
-        case "value_error":
-            return str(bounds["error"])
-        case "greater_than_equal":
-            return f"{shown} is below the limit of {bounds['ge']:g}"
-        case "less_than_equal":
-            return f"{shown} is above the limit of {bounds['le']:.10g}"
-        case "too_long" | "string_too_long":
-            return f"{len(given)} is past the limit of {bounds['max_length']}"
-        case "finite_number":
-            return f"{shown.replace('nan', 'NaN')} is not a finite number"
-        case "int_from_float":
-            return f"{shown} is not a whole number"
-        case "extra_forbidden":
-            return "there is no such setting"
-    return f"{error['msg']}, not {shown}"
+    raise ValueError(f"{place}: {reason(first)}" if place and locate else reason(first))

@@ -16,7 +16,7 @@ def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: 
     defaults: dict[str, Any] = {
         "tools": "xpan,box_zoom,xwheel_zoom,reset",
         "active_drag": "box_zoom",
-        "min_border_left": 78,
+        "min_border_left": 84,
         "min_border_top": 8,
     }
     if bare:
@@ -36,8 +36,8 @@ def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: 
 
 
 def pane(plot: figure | None = None, sizing_mode: str = "stretch_both") -> pn.pane.Bokeh:
-    # The theme sizes the axes' text relative to this.
-    large = ":host { --bokeh-font-size: 15px; }"
+    # The theme sets the axes' properties in the browser, and only CSS overrides it.
+    large = ":host { --bk-major-label-text-font-size: 15px; --bk-axis-label-text-font-size: 16px; }"
     return pn.pane.Bokeh(plot, sizing_mode=sizing_mode, margin=(0, 4), stylesheets=[large])
 
 

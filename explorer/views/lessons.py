@@ -111,7 +111,7 @@ class Lessons:
         self._lesson: Lesson | None = None
         self._own: Scenario = store.scenario
         self._index = 0
-        self.beside = pn.Column(sizing_mode="stretch_height")
+        self.beside = pn.Column(sizing_mode="stretch_height", visible=False)
         self.above = pn.Column(
             sizing_mode="stretch_width",
             styles={"position": "sticky", "top": "52px", "z-index": "5"},
@@ -167,10 +167,12 @@ class Lessons:
                     place.objects = [
                         Card(step=shown, pressed=self.press, stylesheets=[style], margin=0)
                     ]
+            self.beside.visible = True
             self._store.load(step.scenario)
 
     def _leave(self) -> None:
         self._lesson, self._store.in_lesson = None, False
         with pn.io.hold():
             self.beside.objects, self.above.objects = [], []
+            self.beside.visible = False  # even empty, it would take some room
             self._store.load(self._own)

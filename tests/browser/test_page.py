@@ -128,3 +128,13 @@ def test_populations_are_added_edited_and_removed(visit):
     expect(app.status).to_contain_text("2 bulks")
     app.press("Remove")
     expect(app.status).to_contain_text("1 bulk ")
+
+
+def test_users_share_no_state(visit):
+    first, second = visit("?preset=two-deltas"), visit("?preset=two-deltas")
+    first.type(f"{GAMMA}, typed", 0.9)
+    expect(first.status).to_contain_text("1 bulk ")
+    second.type("Eigenvalues", "1, 8, 100")
+    expect(second.status).to_contain_text("3 bulks")
+    expect(second.box(f"{GAMMA}, typed")).to_have_value("0.5")
+    expect(first.box("Eigenvalues")).to_have_value("1, 8")

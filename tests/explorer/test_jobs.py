@@ -39,7 +39,10 @@ def test_the_latest_request_stops_the_running_one_and_skips_those_between():
         return steps
 
     async def scene(dispatch):
-        lane, pool = Lane(dispatch, lambda _: None, painted.append), ThreadPoolExecutor(1)
+        lane, pool = (
+            Lane(asyncio.get_running_loop(), dispatch, lambda _: None, painted.append),
+            ThreadPoolExecutor(1),
+        )
         lane.submit(Request(job(0), pool, painted.append))
         await asyncio.to_thread(running.wait)
         for number in (1, 2, 3):
@@ -58,7 +61,10 @@ def test_a_failure_is_shown_and_the_lane_goes_on():
         raise ValueError("no such thing")
 
     async def scene(dispatch):
-        lane, pool = Lane(dispatch, lambda _: None, seen.append), ThreadPoolExecutor(1)
+        lane, pool = (
+            Lane(asyncio.get_running_loop(), dispatch, lambda _: None, seen.append),
+            ThreadPoolExecutor(1),
+        )
         for job in (failing, lambda _: iter([2])):
             lane.submit(Request(job, pool, seen.append))
             await settled(lane)
@@ -71,7 +77,7 @@ def test_after_a_drag_there_and_back_every_result_belongs_to_the_last_value():
     store = Store(preset("two-deltas").edited({("simulation", "size"): 40}))
 
     async def scene(dispatch):
-        engine = Engine(store, dispatch)
+        engine = Engine(store, asyncio.get_running_loop(), dispatch)
         engine.update()
         await settled(engine)
         for gamma in (0.6, 0.7, 0.9, 0.5):
@@ -93,7 +99,7 @@ def test_a_drag_shows_a_preview_and_then_the_full_tolerance():
     store.param.watch(lambda event: shown.append(event.new), "solved")
 
     async def scene(dispatch):
-        engine = Engine(store, dispatch)
+        engine = Engine(store, asyncio.get_running_loop(), dispatch)
         engine.update()
         await settled(engine)
         store.edit(("gamma",), lambda _: {("gamma",): 0.101}, dragging=True)
@@ -110,7 +116,7 @@ def test_the_phase_diagram_is_drawn_only_when_it_is_seen_and_differs():
     store.param.watch(lambda event: drawn.append(event.new), "phase")
 
     async def scene(dispatch):
-        engine = Engine(store, dispatch)
+        engine = Engine(store, asyncio.get_running_loop(), dispatch)
 
         async def pictures_after(path, value):
             drawn.clear()
