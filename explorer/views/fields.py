@@ -91,7 +91,7 @@ class Text(Field):
             self._shown = value, error
             self.view.param.update(error_state=bool(error), helper_text=error)
             if not error:
-                _fill(self.view, self._format(value))
+                self.view.value = self._format(value)
 
 
 class Choice(Field):
@@ -207,7 +207,7 @@ class Slider(Field):
         self.box.param.update(error_state=bool(error), helper_text=error)
         if error:
             return
-        _fill(self.box, f"{value:.{self._digits}g}")
+        self.box.value = f"{value:.{self._digits}g}"
         # Writing a dragged value back would pull the thumb to where it was a moment ago.
         if not math.isclose(self._value(self.slider.value), value):
             held = value or self._span[0]
@@ -247,11 +247,6 @@ def in_pairs(fields: list[Any]) -> list[pn.Row]:
     return [
         pn.Row(*fields[i : i + 2], sizing_mode="stretch_width") for i in range(0, len(fields), 2)
     ]
-
-
-def _fill(box: pmui.TextInput, text: str) -> None:
-    if box.value != text:
-        box.param.update(value=text, value_input=text)
 
 
 _SLIDER_STYLE = {
