@@ -13,7 +13,7 @@ from .results.comparison import compare
 from .results.phase import Along, critical, is_small, known_gammas, phases
 from .results.probe import probe
 from .results.sample import draw_samples
-from .results.spectrum import Solved, solve_scenario
+from .results.spectrum import Solved, is_quick, solve_scenario
 from .scenario import Scenario
 from .state import Chore, Store
 
@@ -58,8 +58,10 @@ class Engine:
         wanted = scenario.question
         current = solved is not None and solved.answers(scenario)
         if not current:
-            job = self._solve(scenario, preview=dragging)
-            self._run("solved", (wanted, dragging), job, grace=GRACE_SECONDS * dragging)
+            # In a busy class, drawing a tiny model twice costs more than its preview saves.
+            preview = dragging and not (is_quick(scenario) and pools.CROWD.is_busy())
+            job = self._solve(scenario, preview)
+            self._run("solved", (wanted, preview), job, grace=GRACE_SECONDS * dragging)
         elif solved.preview and not store.playing:
             job = self._solve(scenario, preview=False)
             self._run("solved", (solved, dragging), job, delay=HOLD_SECONDS * dragging)

@@ -64,7 +64,8 @@ def solve_scenario(
     """Solve at the scenario's settings, or for a `preview` at a rough tolerance."""
     mixture, method = mixture_of(scenario), scenario.solver.chosen()
     preview = preview and isinstance(method, EdgeNewton) and method.tolerance < PREVIEW_TOLERANCE
-    near = start and start.scenario.model[-1] == scenario.model[-1]
+    # One population's edges are explicit, which at full tolerance beats following the old ones.
+    near = start and start.scenario.model[-1] == scenario.model[-1] and len(mixture.weights) > 1
     started = time.perf_counter()
     spectrum = solve(
         mixture,
