@@ -65,28 +65,37 @@ def follow_gaps(spectra: Sequence[Spectrum], *, progress: Progress | None = None
     total = sum(len(a.keys() ^ b.keys()) for a, b in pairwise(rows))
     gaps, done = [], 0
 
-    def tip(section: _Section, name: object, row: int) -> list[_Section]:
+    def walk(name: object, row: int, direction: int) -> tuple[list[_Section], bool]:
+        """The sections beyond `row`, and whether they end in a tip."""
         nonlocal done
-        if not 0 <= row < len(rows):
-            return []
-        done += 1
-        path = _Path(section.mixture, spectra[row].mixture, reporter.part(done - 1, total))
-        with serial_blas(), np.errstate(all="ignore"):
-            return path.follow(section) or path.bisect(section, name)
+        passed: list[_Section] = []
+        while 0 <= (ahead := row + direction) < len(rows):
+            if name not in rows[ahead]:
+                section, done = rows[row][name], done + 1
+                path = _Path(
+                    section.mixture, spectra[ahead].mixture, reporter.part(done - 1, total)
+                )
+                with serial_blas(), np.errstate(all="ignore"):
+                    *between, last = path.follow(section) or path.bisect(section, name)
+                passed += between
+                if last.e is None:
+                    return [*passed, last], True
+                rows[ahead][name] = last  # it is there after all, too narrow for a rough solve
+            passed.append(rows[ahead][name])
+            row = ahead
+        return passed, False
 
     for first, row in enumerate(rows):
         for name in row:
             if first and name in rows[first - 1]:
                 continue
-            end = next((k for k in range(first, len(rows)) if name not in rows[k]), len(rows))
-            body = [rows[k][name] for k in range(first, end)]
-            before, after = tip(body[0], name, first - 1), tip(body[-1], name, end)
-            whole = [*reversed(before), *body, *after]
+            (before, opens), (after, closes) = walk(name, first, -1), walk(name, first, 1)
+            whole = [*reversed(before), row[name], *after]
             columns = zip(
                 *((s.mixture.gamma, s.mixture.weights, s.edges) for s in whole), strict=True
             )
             gammas, weights, edges = map(np.array, columns)
-            gaps.append(Gap(gammas, weights, edges, bool(before), bool(after)))
+            gaps.append(Gap(gammas, weights, edges, opens, closes))
     return gaps
 
 
@@ -131,17 +140,24 @@ class _Path:
         return start.replace(gamma=gamma, weights=start.weights + t * (end.weights - start.weights))
 
     def follow(self, section: _Section) -> list[_Section] | None:
-        """Move the two edges along. Near the cusp the width to the power 2/3 is linear in t."""
+        """Move the two edges along. Near the cusp the width to the power 2/3 is linear in t.
+
+        The last section is the tip, which has no `e`, or the gap at t = 1 if it is still open.
+        """
         if section.e is None:
             return None
         known, step, tip = [(0.0, section)], 0.05, np.inf
         for _ in range(MAX_STEPS):
-            t = known[-1][0] + step
-            moved = self._edges(t, *_predicted(known, t, tip)) if t < 1 else None
+            if step * self._length < 1e-10:
+                break
+            t = min(known[-1][0] + step, 1)
+            moved = self._edges(t, *_predicted(known, t, tip))
             if moved is None:
                 step /= 3
                 continue
             known.append((t, moved))
+            if t == 1:
+                return [k for _, k in known[1:]]
             (earlier, wide), (_, narrow) = ((s, np.ptp(k.edges) ** (2 / 3)) for s, k in known[-2:])
             left = narrow * (t - earlier) / (wide - narrow) if narrow < wide else np.inf
             tip = t + left
@@ -154,7 +170,7 @@ class _Path:
                     *(k for _, k in known[1:]),
                     _Section(self.at(min(tip, 1)), np.full(2, place)),
                 ]
-            step = min(0.85 * left, 3 * step, 0.9 * (1 - t))
+            step = min(0.85 * left, 3 * step)
         return None
 
     def bisect(self, section: _Section, name: object) -> list[_Section]:

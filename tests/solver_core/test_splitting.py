@@ -67,6 +67,14 @@ def test_a_sweep_along_a_weight_and_its_cusp():
     assert critical_gammas_of_atoms([1, 100], gap.weights[-1]) == pytest.approx([2], rel=1e-6)
 
 
+def test_a_gap_that_one_spectrum_overlooked_makes_no_false_cusp():
+    spectra = sweep(Mixture([[1, 8]], gamma=1), [0.3, 0.5, 0.7, 0.9])
+    spectra[1].support = spectra[1].support.ravel()[None, [0, -1]]
+    (gap,) = follow_gaps(spectra)
+    assert (gap.opens, gap.closes) == (False, True)
+    assert gap.gammas[-1] == pytest.approx(0.784, rel=1e-6)
+
+
 def test_a_sweep_reports_progress_and_can_be_cancelled():
     seen = []
 
