@@ -88,10 +88,18 @@ def test_a_click_sets_the_probe_and_the_zoom_survives_an_update(visit):
     app.page.mouse.click(*app.place("density", 10, 0.2))
     app.until(lambda: app.data("probe")["x"] == pytest.approx([10], abs=0.05))
     expect(app.box("Probe x")).to_have_value(re.compile(r"^(9\.9|10)"))
-    app.page.mouse.move(*app.place("density", 1, 0.3))
-    app.page.mouse.down()
-    app.page.mouse.move(*app.place("density", 5, 0), steps=5)
-    app.page.mouse.up()
+    expect(app.status).to_contain_text("5 draws")
+
+    def zoomed():
+        # A browser that is still drawing can miss a gesture, so see that this one took.
+        app.page.mouse.move(*app.place("density", 1, 0.3))
+        app.page.mouse.down()
+        app.page.mouse.move(*app.place("density", 5, 0.02), steps=5)
+        app.page.mouse.up()
+        app.page.wait_for_timeout(1000)
+        return app.x_range("density")[1] < 6
+
+    app.until(zoomed)
     app.type(f"{GAMMA}, typed", 0.9)
     expect(app.status).to_contain_text("1 bulk ")
     assert app.x_range("density") == pytest.approx([1, 5], abs=0.1)
