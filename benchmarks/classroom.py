@@ -1,4 +1,4 @@
-"""A class of twenty and one heavy user, against a server on 127.0.0.1. It takes five minutes."""
+"""A class of twenty and one heavy user, against a server on 127.0.0.1. It takes ten minutes."""
 
 import asyncio
 import subprocess
@@ -7,6 +7,7 @@ import time
 
 import numpy as np
 import psutil
+from numpy.typing import ArrayLike
 
 from explorer.files.links import link_of
 from explorer.library import preset
@@ -20,7 +21,9 @@ from tests.browser.driver import free_port, running
 from .timing import print_table
 from .visitor import Visitor
 
-USERS, MOVES, PERIOD = 20, 30, 2.0
+USERS, SECONDS = 20, 60
+#: Seconds between moves. The longer pause lets each simulation and landscape be drawn too.
+PERIODS = (2, 10)
 PAGES = 100
 QUERY = "preset=two-deltas"
 POSITIONS = np.arange(-150, -5) / 100
@@ -38,16 +41,18 @@ def shows(user: Visitor, position: float) -> bool:
     return bool(user.limits) and abs(user.limits[1] / EDGES[position] - 1) < 1e-4
 
 
-async def student(user: Visitor, seed: int, moves: int) -> tuple[list[float], bool]:
+async def student(user: Visitor, seed: int, period: int) -> tuple[list[float], bool]:
     """The delay from each move to its curve, and whether the last curve is the right one."""
     rng, delays = np.random.default_rng(seed), []
-    await asyncio.sleep(rng.uniform(0, PERIOD))
-    for position in rng.permutation(POSITIONS[POSITIONS != -0.3])[:moves]:
+    await asyncio.sleep(rng.uniform(0, period))
+    for position in rng.permutation([p for p in POSITIONS if not shows(user, p)])[
+        : SECONDS // period
+    ]:
         moved = time.perf_counter()
         user.slide(position)
         await user.until(lambda position=position: shows(user, position))
         delays.append(time.perf_counter() - moved)
-        await asyncio.sleep(PERIOD - delays[-1])
+        await asyncio.sleep(period - delays[-1])
     await user.until(lambda: "5 draws" in user.status)
     return delays, shows(user, position) and "mass 1.000000" in user.status
 
@@ -60,22 +65,30 @@ def largest_model() -> str:
     return link_of(checked({"populations": [{"covariance": spec} for spec in specs]})) or ""
 
 
+def _quantiles(delays: ArrayLike, alone: ArrayLike) -> list[str]:
+    pairs = zip(np.quantile(delays, [0.5, 0.95]), np.quantile(alone, [0.5, 0.95]), strict=True)
+    return [text for own, lone in pairs for text in (f"{1e3 * own:.0f}", f"{own / lone:.1f}")]
+
+
 async def under_load(port: int, server: psutil.Process) -> None:
     users = [await Visitor().open(port, QUERY)]
     await asyncio.sleep(5)
-    alone, _ = await student(users[0], 0, 15)
+    alone, _ = await student(users[0], 0, PERIODS[0])
     users += [await Visitor().open(port, QUERY) for _ in range(USERS - 1)]
     heavy = await Visitor().open(port, largest_model())
     await asyncio.sleep(10)
-    results = await asyncio.gather(*(student(user, k + 1, MOVES) for k, user in enumerate(users)))
-    assert heavy.progress >= 0, "the heavy user was idle"
-    delays = np.concatenate([own for own, _ in results])
-    rows = []
-    for name, share in {"Median": 0.5, "95th percentile": 0.95}.items():
-        lone, busy = np.quantile(alone, share), np.quantile(delays, share)
-        rows.append([name, f"{1e3 * lone:.0f}", f"{1e3 * busy:.0f}", f"{busy / lone:.1f}"])
-    print_table("Slider to curve", ["Delay", "Alone, ms", "In class, ms", "Ratio"], rows)
-    print(f"\n{sum(right for _, right in results)} of {USERS} ended on the right plot.")
+    rows = [["Alone", *_quantiles(alone, alone), ""]]
+    for period in PERIODS:
+        heavy.slide(-1 / period)  # a fresh solve, which outlasts the minute
+        results = await asyncio.gather(
+            *(student(user, period * USERS + k, period) for k, user in enumerate(users))
+        )
+        assert heavy.progress >= 0, "the heavy user was idle"
+        delays = np.concatenate([own for own, _ in results])
+        right = f"{sum(right for _, right in results)} of {USERS}"
+        rows.append([f"Every {period} s", *_quantiles(delays, alone), right])
+    header = ["Moves", "Median, ms", "Ratio", "95th percentile, ms", "Ratio", "Right last plot"]
+    print_table("Slider to curve", header, rows)
     for user in (*users, heavy):
         user.close()
     await asyncio.sleep(3)
@@ -83,7 +96,7 @@ async def under_load(port: int, server: psutil.Process) -> None:
 
 
 async def opened_and_closed(port: int, server: psutil.Process) -> None:
-    rows = []
+    rows, started = [], time.perf_counter()
     for count in range(1, PAGES + 1):
         user = await Visitor().open(port, f"{QUERY}&gamma={count / 100}")
         await user.until(lambda user=user: "draw" in user.status)
@@ -91,6 +104,7 @@ async def opened_and_closed(port: int, server: psutil.Process) -> None:
         if count % 20 == 0:
             rows.append([count, f"{server.memory_info().rss / 1e6:.0f}"])
     print_table("Memory of the server", ["Pages opened and closed", "MB"], rows)
+    print(f"\nEach took {(time.perf_counter() - started) / PAGES:.1f} s, up to its histogram.")
 
 
 def main() -> None:

@@ -43,6 +43,7 @@ class Visitor:
             subprotocols=["bokeh", token],
             max_message_size=1 << 28,
         )
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         await self._socket.read_message()  # the server speaks first
         self._listener = asyncio.ensure_future(self._listen())
         self._send("PULL-DOC-REQ", {})

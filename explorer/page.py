@@ -1,18 +1,12 @@
 """Puts one user's page together."""
 
 import asyncio
-import gc
-import sys
-import warnings
 from collections.abc import Callable, Mapping
-from functools import cache
 
 import panel as pn
 import panel_material_ui as pmui
-from threadpoolctl import threadpool_limits
 
-from solver_core import ConvergenceWarning
-
+from . import process
 from .engine import Engine
 from .files.links import scenario_at
 from .jobs import Dispatch
@@ -31,7 +25,7 @@ TITLE = "ESD Explorer"
 
 def serve_page() -> pmui.Page:
     """The page for the current session, opened as its address asks."""
-    _share_the_process()
+    process.prepare()
     query = {
         key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
@@ -40,8 +34,9 @@ def serve_page() -> pmui.Page:
         store.solved = solve_scenario(store.scenario)
 
     def start() -> None:
-        server = pn.state.curdoc.session_context.server_context
-        loop = server.application_context.io_loop.asyncio_loop
+        context = pn.state.curdoc.session_context
+        process.send_without_delay(context.session)
+        loop = context.server_context.application_context.io_loop.asyncio_loop
         engine: Engine = Engine(store, loop, _dispatcher(loop, on_gone=lambda: engine.close()))
         pn.state.on_session_destroyed(lambda _: engine.close())
         engine.update()
@@ -59,19 +54,6 @@ def _opening_store(query: Mapping[str, str]) -> Store:
         store = Store(scenario_at({}))
         store.complain(f"The link was not opened. {error}")
         return store
-
-
-@cache
-def _share_the_process() -> None:
-    # The page shows these itself, beside the plot.
-    warnings.filterwarnings("ignore", category=ConvergenceWarning)
-    # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
-    threadpool_limits(1, user_api="blas")
-    # The server gives up Python's lock at each write, and would wait 5 ms to get it back.
-    sys.setswitchinterval(0.0005)
-    # A page is some 100,000 objects. Collect seldom, and never walk through the libraries' own.
-    gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
 
 
 def _dispatcher(loop: asyncio.AbstractEventLoop, on_gone: Callable[[], None]) -> Dispatch:
@@ -99,7 +81,7 @@ def build_page(store: Store, query: Mapping[str, str]) -> pmui.Page:
     header, lessons = pn.Row(sizing_mode="stretch_width", align="center"), Lessons(store)
 
     def add_controls() -> None:
-        with pn.io.hold():
+        with pn.io.hold(freeze=True):
             density.add_switches()
             sidebar.objects, bottom.objects = [Sidebar(store)], [Tabs(store)]
             header.objects = [pn.HSpacer(), lessons.menu(), *Outlet(store, query).widgets()]

@@ -41,7 +41,7 @@ class Crowd:
 
     def is_busy(self) -> bool:
         since = time.monotonic() - self.SECONDS
-        return len({page for when, page in self._changes if when > since}) >= self.PAGES
+        return len({page for when, page in self._changes.copy() if when > since}) >= self.PAGES
 
 
 CROWD = Crowd()

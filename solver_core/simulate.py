@@ -14,6 +14,8 @@ from .structure import Problem
 DEFAULT_SIZE = 400
 DEFAULT_FEWEST_ROWS = 20
 MAX_ENTRIES = 100_000_000
+#: NumPy holds Python's lock through a call with no more outputs, so small draws go in together.
+LOCKED_OUTPUTS = 500
 
 
 def simulate(
@@ -61,13 +63,17 @@ def simulate(
             if count and len(root)
         ]
         eigenvalues = np.zeros((draws, size))
-        for draw in eigenvalues if moved else ():
-            parts = [
-                _sample(root, copies, count, is_complex, generator, backend)
-                for root, count in moved
+        groups = max(1, draws // (1 + LOCKED_OUTPUTS // size))
+        for group in np.array_split(eigenvalues, groups) if moved else ():
+            grams = [
+                _gram(
+                    [_sample(root, copies, n, is_complex, generator, backend) for root, n in moved],
+                    backend,
+                )
+                for _ in group
             ]
-            values = _gram_eigenvalues(parts, backend) / total_rows
-            draw[size - len(values) :] = values
+            values = _eigenvalues(grams, backend) / total_rows
+            group[:, size - values.shape[1] :] = values
         return eigenvalues
 
     cost = size * min(size, total_rows) ** 2 / 10
@@ -132,7 +138,8 @@ def _white(rows: int, columns: int, is_complex: bool, generator: np.random.Gener
     return noise
 
 
-def _gram_eigenvalues(parts: list[DeviceArray], backend: Backend) -> Array:
+def _gram(parts: list[DeviceArray], backend: Backend) -> DeviceArray:
+    """XᴴX, or XXᴴ if that is smaller, for the X whose rows are in `parts`."""
     xp = backend.xp
 
     def adjoint(matrix: DeviceArray) -> DeviceArray:
@@ -140,10 +147,15 @@ def _gram_eigenvalues(parts: list[DeviceArray], backend: Backend) -> Array:
 
     if sum(part.shape[0] for part in parts) < parts[0].shape[1]:
         data = xp.concat(parts)
-        gram = data @ adjoint(data)
-    else:
-        gram = adjoint(parts[0]) @ parts[0]
-        for part in parts[1:]:
-            gram += adjoint(part) @ part
-    values = backend.get(xp.linalg.eigvalsh(gram))
-    return np.where(values > 16 * EPS * values[-1], values, 0)
+        return data @ adjoint(data)
+    gram = adjoint(parts[0]) @ parts[0]
+    for part in parts[1:]:
+        gram += adjoint(part) @ part
+    return gram
+
+
+def _eigenvalues(grams: list[DeviceArray], backend: Backend) -> Array:
+    xp = backend.xp
+    stack = xp.stack(grams) if len(grams) > 1 else grams[0][None, ...]
+    values = backend.get(xp.linalg.eigvalsh(stack))
+    return np.where(values > 16 * EPS * values[:, -1:], values, 0)

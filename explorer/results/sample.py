@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +16,8 @@ from .spectrum import Solved
 
 BARS = 80
 FRAME_SECONDS = 0.1
+#: Up to this size, a draw by itself would hold Python's lock and so delay other pages.
+PAIRED_SIZE = 500
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +35,19 @@ def draw_samples(solved: Solved, settings: Simulation, progress: Progress) -> It
     mixture = solved.spectrum.mixture
     device = solved.scenario.solver.device
     rng = np.random.default_rng(settings.seed)
+    options: dict[str, Any] = {
+        "size": settings.size,
+        "field": settings.field,
+        "rng": rng,
+        "device": device,
+    }
     draws: list[Array] = []
     shown = -np.inf
-    while len(draws) < settings.draws:
+    while left := settings.draws - len(draws):
         progress(len(draws) / settings.draws)
+        count = 1 if settings.size > PAIRED_SIZE else left if left <= 3 else 2
         try:
-            draws.append(
-                simulate(mixture, size=settings.size, field=settings.field, rng=rng, device=device)[
-                    0
-                ]
-            )
+            draws.extend(simulate(mixture, draws=count, **options))
         except ValueError as error:
             raise ValueError(f"No Monte Carlo: {error}") from None
         if len(draws) == settings.draws or time.monotonic() - shown > FRAME_SECONDS:

@@ -1,0 +1,51 @@
+"""Settings and repairs for a process that serves many pages at once."""
+
+import gc
+import sys
+import warnings
+from functools import cache
+from typing import Any
+
+from panel.io import document as panel_document
+from threadpoolctl import threadpool_limits
+
+from solver_core import ConvergenceWarning
+
+
+@cache
+def prepare() -> None:
+    # The page shows these itself, beside the plot.
+    warnings.filterwarnings("ignore", category=ConvergenceWarning)
+    # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
+    threadpool_limits(1, user_api="blas")
+    # The server gives up Python's lock at each write, and would wait 5 ms to get it back.
+    sys.setswitchinterval(0.0005)
+    # A page is some 100,000 objects. Collect seldom, and never walk through the libraries' own.
+    gc.freeze()
+    gc.set_threshold(50_000, 20, 20)
+    deliver_queued_messages()
+
+
+def deliver_queued_messages() -> None:
+    """Panel 1.9 strands a message that is queued while another is being written.
+
+    The first writer ends by clearing a flag, without which the second one does nothing. The plot
+    then stays stale until the next change. Later releases have another queue, and are left alone.
+    """
+    if not hasattr(panel_document, "_WRITE_MSGS"):
+        return
+    write = panel_document._dispatch_msgs
+
+    async def write_all(document: Any) -> None:
+        if panel_document._WRITE_MSGS.get(document):
+            panel_document._WRITE_BLOCK[document] = True
+        await write(document)
+
+    panel_document._dispatch_msgs = write_all
+
+
+def send_without_delay(session: Any) -> None:
+    """Each update is several small frames, which TCP would hold back for 40 ms (Nagle's rule)."""
+    for connection in session._subscribed_connections:
+        if hasattr(connection._socket, "set_nodelay"):
+            connection._socket.set_nodelay(True)
