@@ -5,14 +5,14 @@ from typing import Any
 
 __all__ = ["app", "load", "plot"]
 
-_HOMES = {"app": "explorer.notebook", "load": "explorer.files.stored", "plot": "explorer.notebook"}
+_HOMES = {"app": "notebook.app", "load": "files.stored", "plot": "notebook.plot"}
 
 
 def __getattr__(name: str) -> Any:
     """Import on first use, so that the command line starts without Panel."""
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(_HOMES[name]), name)
+    return getattr(import_module(f"explorer.{_HOMES[name]}"), name)
 
 
 def __dir__() -> list[str]:

@@ -20,9 +20,9 @@ def prepare() -> None:
     threadpool_limits(1, user_api="blas")
     # The server gives up Python's lock at each write, and would wait 5 ms to get it back.
     sys.setswitchinterval(0.0005)
-    # A page is some 100,000 objects. Collect seldom, and never walk through the libraries' own.
+    # A page is some 30,000 objects. Collect after every few, and never walk the libraries' own.
     gc.freeze()
-    gc.set_threshold(50_000, 20, 20)
+    gc.set_threshold(50_000, 3, 1)
     deliver_queued_messages()
 
 

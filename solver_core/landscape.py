@@ -10,13 +10,11 @@ from .backend import Backend, DeviceArray
 from .blocks import DenseBlock
 from .checks import Array, number, numeric_array, whole_number
 from .devices import on_device
-from .edge_newton.points import find_roots
+from .edge_newton.points import find_roots_even_on_edges
 from .equations import Equations
 from .mixture import Mixture, whole_problem
 from .structure import Problem
 from .threads import serial_blas
-
-ONE_POINT = np.zeros(1, int)
 
 
 @dataclass(frozen=True)
@@ -89,10 +87,9 @@ def _checked_window(window: ArrayLike | None, centre: complex) -> tuple[float, .
 
 
 def _solution(equations: Equations, z: complex) -> Array:
-    for lift in (0, 1e-12j * abs(z)):  # exactly on an edge, the root cannot be checked
-        roots = find_roots(equations, ONE_POINT, np.array([z + lift]), 1e-13)
-        if roots.found[0]:
-            return np.asarray(roots.e[0])
+    _, roots = find_roots_even_on_edges(equations, np.array([z]), tolerance=1e-13, lift=1e-12)
+    if roots.found[0]:
+        return np.asarray(roots.e[0])
     raise ValueError(f"z is {z}, where the equations could not be solved; raise Im z")
 
 

@@ -1,6 +1,11 @@
-"""Progress as one number that only grows."""
+"""What a solver tells its caller as it works."""
 
-from .checks import Progress
+from collections.abc import Callable
+
+from .checks import Array, Progress
+
+#: Receives Im z / |z|, e and |h| of the points still running, before each step.
+Recorder = Callable[[Array, Array, Array], None]
 
 
 class Reporter:

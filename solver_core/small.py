@@ -1,11 +1,11 @@
-"""Stacks of K×K systems, one for each point."""
+"""Small array routines that work on a whole batch of points."""
 
 import numpy as np
 
 from .checks import Array
 
 
-def solve_small(matrices: Array) -> Array:
+def inverses(matrices: Array) -> Array:
     """Invert a stack of K×K matrices. A singular one gives NaN and spares the others."""
     if matrices.shape[-1] == 1:
         return 1 / matrices
@@ -19,3 +19,15 @@ def solve_small(matrices: Array) -> Array:
 
 def apply(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[:, :, None])[:, :, 0]
+
+
+def enumerated(counts: Array) -> tuple[Array, Array]:
+    """Each interval's index `counts` times, with the numbers 1, 2, ... beside it."""
+    interval = np.repeat(np.arange(len(counts)), counts)
+    return interval, np.arange(1, len(interval) + 1) - (np.cumsum(counts) - counts)[interval]
+
+
+def spread_out(counts: Array) -> tuple[Array, Array]:
+    """For `counts[i]` even points inside each interval i: the interval, and the share of it."""
+    interval, place = enumerated(counts)
+    return interval, place / (counts[interval] + 1)

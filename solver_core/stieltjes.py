@@ -6,7 +6,7 @@ import numpy as np
 
 from .backend import CPU
 from .checks import Array, ConvergenceWarning
-from .edge_newton.points import find_roots
+from .edge_newton.points import find_roots_even_on_edges
 from .equations import Equations
 from .mixture import Mixture, independent_problems
 from .structure import Problem
@@ -43,12 +43,6 @@ def stieltjes(mixture: Mixture, z: Array, atom: float) -> Array:
 
 def _spanned_part(problem: Problem, z: Array) -> Array:
     equations = Equations([problem], CPU)
-    owner = np.zeros(len(z), int)
-    roots = find_roots(equations, owner, z, tolerance=1e-14)
-    # Exactly on an edge the root is double and cannot be checked. Step off it by a rounding error.
-    retry = np.flatnonzero(~roots.found)
-    if retry.size:
-        z = np.where(roots.found, z, z + 1e-14j * np.abs(z))
-        roots.assign(retry, find_roots(equations, owner[retry], z[retry], tolerance=1e-14))
-    m = equations.stieltjes(owner, z, roots.e)
+    z, roots = find_roots_even_on_edges(equations, z, tolerance=1e-14, lift=1e-14)
+    m = equations.stieltjes(np.zeros(len(z), int), z, roots.e)
     return np.where(roots.found, np.where(roots.real, m.real, m), np.nan)

@@ -7,6 +7,7 @@ import signal
 import socket
 import threading
 import webbrowser
+from collections.abc import Callable, Sequence
 
 import panel as pn
 from panel.io.resources import LOCAL_DIST
@@ -26,21 +27,39 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError(f"--num-procs is {arguments.num_procs}; give 1 or more")
     if arguments.num_procs > 1 and not hasattr(os, "fork"):
         raise ValueError(f"--num-procs is {arguments.num_procs}; Windows allows only 1")
+
+    def announce(url: str) -> None:
+        print(f"ESD Explorer is at {url} (Ctrl+C stops it)", flush=True)
+        if not arguments.no_browser and arguments.num_procs == 1:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+
+    serve(address, port, announce, arguments.allow_origin, arguments.num_procs)
+    return 0
+
+
+def serve(
+    address: str,
+    port: int,
+    announce: Callable[[str], None],
+    origins: Sequence[str] = (),
+    processes: int = 1,
+) -> None:
+    """Serve for good. `announce` is given the page's address once the port is open."""
     host = (
         "127.0.0.1" if address in EVERY_INTERFACE else f"[{address}]" if ":" in address else address
     )
     hosts = {host, "localhost", *[socket.gethostname().lower()] * (address in EVERY_INTERFACE)}
-    lifeline = os.pipe() if arguments.num_procs > 1 else None
+    lifeline = os.pipe() if processes > 1 else None
     try:
         # With several processes, only the children return from this call.
         server = pn.io.server.get_server(
             {ROUTE: _page},
             address=address,
             port=port,
-            websocket_origin=[*(f"{name}:{port}" for name in hosts), *arguments.allow_origin],
+            websocket_origin=[*(f"{name}:{port}" for name in hosts), *origins],
             title=TITLE,
             check_unused_sessions_milliseconds=5000,
-            num_procs=arguments.num_procs,
+            num_procs=processes,
         )
     except OSError as error:
         taken = error.errno == errno.EADDRINUSE
@@ -50,15 +69,11 @@ def run(arguments: argparse.Namespace) -> int:
         ) from None
     if lifeline:
         _end_with_parent(*lifeline)
-    url = f"http://{host}:{port}{ROUTE}"
     if not task_id():
-        print(f"ESD Explorer is at {url} (Ctrl+C stops it)", flush=True)
-    if not arguments.no_browser and arguments.num_procs == 1:
-        server.io_loop.run_in_executor(None, webbrowser.open, url)
+        announce(f"http://{host}:{port}{ROUTE}")
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # stop at once, even in the middle of a solve
     server.start()
     server.io_loop.start()
-    return 0
 
 
 def _page() -> pn.viewable.Viewable:

@@ -12,7 +12,8 @@ from ..limits import PAGE
 from ..matrix import Matrix
 from ..scenario import Covariance, Population, Scenario
 from ..wording import counted
-from .readers import Observed, Read, Table
+from .readers import Observed, Read
+from .tables import Table
 
 #: Where covariances go: in place of all the populations, beside them, or into one.
 Target = Literal["all", "new"] | int
@@ -58,8 +59,10 @@ def from_table(name: str, table: Table) -> Imported:
         ("view", "log_x"): bool(positive.max() > WIDE_RANGE * positive.min()),
     }
     sizes = ", ".join(f"{label} ({count})" for label, count in zip(classes, counts, strict=True))
+    names = table.columns if columns < 4 else [table.columns[0], "…", table.columns[-1]]
     report = [
-        f"{name}: {counted(rows, 'row')} and {counted(columns, 'column')}, "
+        f"{name}: {counted(rows, 'row')} and {counted(columns, 'column')} "
+        f"({', '.join(own[:30] for own in names)}), "
         f"so γ = {columns}/{rows} = {mixture.gamma:.4g}.",
         f"{counted(len(classes), 'class', 'classes')}: {sizes}.",
         "Each class's sample covariance is taken as a true population. The curve is what a fresh "

@@ -13,22 +13,12 @@ from ..limits import MAX_DIAGONAL_SIZE
 from ..matrix import Array
 from ..scenario import Covariance
 from . import covariances
-from .delimited import decoded
 from .formats import opened
-from .frame import Frame, framed
+from .frame import Frame
 from .grid import Grid
+from .layout import framed
 from .numerals import quoted
 from .tables import Table, frame_of_arrays, tabled
-
-__all__ = [
-    "Observed",
-    "Read",
-    "Table",
-    "decoded",
-    "read_covariances",
-    "read_observed",
-    "read_table",
-]
 
 
 class Read(NamedTuple):

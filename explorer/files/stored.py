@@ -9,7 +9,7 @@ from solver_core import Mixture
 from .. import limits
 from ..model import mixture_of
 from ..scenario import Scenario, checked
-from .readers import decoded
+from .delimited import decoded
 
 VERSION = 1
 

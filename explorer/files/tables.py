@@ -18,7 +18,6 @@ from .numerals import is_missing, quoted
 class Table(NamedTuple):
     values: Array
     labels: list[str] | None
-    label_column: str | None
     #: The names of the columns in `values`.
     columns: list[str]
     #: The columns that could be the label.
@@ -102,14 +101,7 @@ def tabled(frame: Frame, label: str | None, standardise: bool, notes: list[str])
         values /= values.std(axis=0, ddof=1)
     if chosen is not None and chosen not in candidates:
         candidates = sorted([*candidates, chosen])
-    return Table(
-        values,
-        labels,
-        None if chosen is None else names[chosen],
-        [names[j] for j in used],
-        [names[j] for j in candidates],
-        notes,
-    )
+    return Table(values, labels, [names[j] for j in used], [names[j] for j in candidates], notes)
 
 
 def _check_width(width: int) -> None:

@@ -17,9 +17,9 @@ button { font: 500 0.92rem Roboto, sans-serif; padding: 6px 12px; cursor: pointe
 button:hover { background: #8882; }"""
 
 
-def _script(name: str) -> str:
+def script(*names: str) -> str:
     folder = Path(__file__).with_name("scripts")
-    return "\n".join((folder / part).read_text("utf-8") for part in ("send.js", name))
+    return "\n".join((folder / name).read_text("utf-8") for name in names)
 
 
 class Receiver(JSComponent):
@@ -54,14 +54,14 @@ class Upload(Receiver):
     text = param.String()
     tooltip = param.String()
 
-    _esm = _script("upload.js")
+    _esm = script("send.js", "upload.js")
     _stylesheets = [BUTTON + "button { width: 100%; }"]  # noqa: RUF012
 
 
 class Browser(Receiver):
     """It has no size of its own. What `recall` finds comes back as a file."""
 
-    _esm = _script("browser.js")
+    _esm = script("send.js", "browser.js")
     _stylesheets = [  # noqa: RUF012
         BUTTON
         + f"""

@@ -4,17 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJSTickFormatter
+from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJS, CustomJSTickFormatter
 from bokeh.plotting import figure
 
 FADED = 0.3
-FONT = {"value": "Roboto, sans-serif"}
+# The theme sets these properties in the browser, and only CSS overrides it.
+LARGE_TEXT = """:host { --bk-major-label-text-font-size: 15px; --bk-axis-label-text-font-size: 16px;
+                        --bk-text-font-size: 16px; --bk-title-text-font-size: 15px; }"""
 
 
 def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: Any) -> figure:
     """A figure that fills its place. Its margins are fixed, so new ticks do not move it."""
     defaults: dict[str, Any] = {
-        "tools": "xpan,box_zoom,xwheel_zoom,reset",
+        "tools": "xpan,box_zoom,xzoom_in,xzoom_out,reset",
         "active_drag": "box_zoom",
         "min_border_left": 84,
         "min_border_top": 8,
@@ -26,9 +28,12 @@ def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: 
         x_axis_label=x_label,
         y_axis_label=y_label,
         sizing_mode="stretch_both",
+        stylesheets=[LARGE_TEXT],
         **defaults | options,
     )
     plot.toolbar.logo = None
+    if not bare:
+        plot.js_on_change("inner_height", CustomJS(code=_NAME_TOOLS))
     plot.xaxis.major_tick_out = plot.xaxis.major_label_standoff = 3
     plot.xgrid.visible = False
     plot.axis.formatter = CustomJSTickFormatter(code=_TICK)
@@ -36,9 +41,7 @@ def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: 
 
 
 def pane(plot: figure | None = None, sizing_mode: str = "stretch_both") -> pn.pane.Bokeh:
-    # The theme sets the axes' properties in the browser, and only CSS overrides it.
-    large = ":host { --bk-major-label-text-font-size: 15px; --bk-axis-label-text-font-size: 16px; }"
-    return pn.pane.Bokeh(plot, sizing_mode=sizing_mode, margin=(0, 4), stylesheets=[large])
+    return pn.pane.Bokeh(plot, sizing_mode=sizing_mode, margin=(0, 4))
 
 
 def put(holder: pn.pane.Bokeh, plot: figure | None) -> None:
@@ -79,6 +82,10 @@ def veil(*plots: figure) -> Callable[[bool], None]:
     return show
 
 
+# Bokeh's tool buttons take the keyboard and have a title, but screen readers need a role too.
+_NAME_TOOLS = """
+for (const view of Bokeh.index.query(view => view.model.tool)) view.el.role = "button"
+"""
 _TICK = """
 const size = Math.abs(tick)
 if (size === 0) return "0"

@@ -8,8 +8,9 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ..files import imports
-from ..files.readers import Table, read_covariances, read_observed, read_table
+from ..files.readers import read_covariances, read_observed, read_table
 from ..files.stored import from_json
+from ..files.tables import Table
 from ..library import SAMPLE_CREDIT, SAMPLE_TABLE
 from ..results.observed import verdict
 from ..state import Store

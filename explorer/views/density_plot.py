@@ -15,13 +15,14 @@ from ..results.comparison import Compared
 from ..results.observed import cleaned, observed_histogram, outside
 from ..results.sample import Sample, empirical_cdf, histogram
 from ..wording import percent
-from .charts import FADED, FONT, chart, clear, source
+from .charts import FADED, chart, clear, source
+from .labels import FONT, along_axis, uncrowded
 
 MOST_BULK_LABELS = 11
 RUG_HEIGHT = 0.05
 #: For marks that keep their height in the frame, from 0 to 1, whatever the y axis.
 FRAME = {"y_range_name": "frame"}
-TEXT = {"text_font": FONT, "text_font_size": "15px", "text_baseline": "top", **FRAME}
+TEXT = {"text_baseline": "top", **FONT, **FRAME}
 
 
 class DensityPlot:
@@ -151,13 +152,9 @@ class DensityPlot:
         """Return to the fitted limits, once for each new token."""
         self.figure.tags = [token]
 
-    def on_screen(self, x: ArrayLike, limits: ArrayLike | None = None) -> Array:
-        """The place of x along the axis, from 0 to 1."""
-        if limits is None:
-            limits = self.figure.x_range.start, self.figure.x_range.end
-        scale = np.log if self.axes.log_x else np.asarray
-        left, right = scale(np.array(limits, float))
-        return (scale(x) - left) / (right - left)
+    def on_screen(self, x: ArrayLike) -> Array:
+        """The place of x along the axis as it is zoomed now, from 0 to 1."""
+        return along_axis(x, (self.figure.x_range.start, self.figure.x_range.end), self.axes.log_x)
 
     def marked_points(self) -> Array:
         return np.asarray(self._faults.data["x"], float)
@@ -187,7 +184,7 @@ class DensityPlot:
         }
         left, right = np.maximum(esd.support, across[0]).T
         middle = np.sqrt(left) * np.sqrt(right) if axes.log_x else (left + right) / 2
-        labels = _spaced_labels(esd.masses, self.on_screen(middle, across))
+        labels = _spaced_labels(esd.masses, along_axis(middle, across, axes.log_x))
         self._bulks.data = {"left": left, "right": right, "middle": middle, "label": labels}
         if esd.atom:
             label = f"{'← ' * axes.log_x}atom at 0: {percent(esd.atom)}"
@@ -269,10 +266,6 @@ class DensityPlot:
 
 def _spaced_labels(masses: Array, places: Array) -> list[str]:
     """The masses as text, heaviest first, leaving out those that would overlap."""
-    labels = [""] * len(masses)
-    taken: list[float] = []
-    for index in np.argsort(-masses.round(9), kind="stable")[: 10 * MOST_BULK_LABELS]:
-        if all(abs(places[index] - other) > 1 / MOST_BULK_LABELS for other in taken):
-            labels[index] = percent(masses[index])
-            taken.append(places[index])
-    return labels
+    order = np.argsort(-masses.round(9), kind="stable")[: 10 * MOST_BULK_LABELS]
+    shown = set(order[uncrowded(places[order, None], 1 / MOST_BULK_LABELS)])
+    return [percent(mass) if index in shown else "" for index, mass in enumerate(masses)]

@@ -7,7 +7,8 @@ import panel_material_ui as pmui
 
 from ..results.phase import GAMMA_SPAN, is_small, known_gammas
 from ..state import Store
-from .fields import Form, Slider
+from .fields import Form
+from .slider import Slider
 
 
 class Gamma(pn.viewable.Viewer):

@@ -11,8 +11,9 @@ from ..files.typed import parse_list, parse_matrix
 from ..matrix import Matrix
 from ..scenario import FAMILIES, Covariance, Scenario
 from ..state import Store
-from .fields import WIDE, Choice, Field, Form, Slider, Text, in_pairs, relabel, show_number
+from .fields import WIDE, Choice, Field, Form, Text, in_pairs, relabel, show_number
 from .section import Section
+from .slider import Slider
 
 LONGEST_TYPED_LIST = 1000
 LARGEST_TYPED_MATRIX = 16

@@ -12,10 +12,12 @@ from .. import palette
 from ..files.typed import parse_number
 from ..results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed, outcome
 from ..state import Store
-from .charts import FONT, chart, pane, show_image, source, veil
-from .fields import Choice, Form, Slider, Text
+from .charts import chart, pane, show_image, source, veil
+from .fields import Choice, Form, Text
 from .key import Key
+from .labels import ON_IMAGE
 from .populations import numbered_names
+from .slider import Slider
 
 #: Each run's colour and dash. The first is drawn on top.
 STYLES = {
@@ -90,46 +92,12 @@ class SolverTab(pn.viewable.Viewer):
         plot.line("re", "im", source=self._contours, color="white", alpha=0.3)
         plot.hspan([0], color="white", line_width=1.5)
         for name, colour in reversed(PATHS.items()):
-            plot.line(
-                "re",
-                "im",
-                source=self._runs[name],
-                color=colour,
-                line_width=2,
-                line_dash=STYLES[name][1],
-            )
-            plot.scatter(
-                "re",
-                "im",
-                source=self._runs[name],
-                color=colour,
-                size=6,
-                line_color="black",
-                line_width=0.5,
-            )
-        plot.scatter(
-            "re",
-            "im",
-            marker="marker",
-            source=self._marks,
-            size=17,
-            color="white",
-            line_color="black",
-        )
-        plot.text(
-            "re",
-            "im",
-            "label",
-            source=self._marks,
-            color="white",
-            x_offset=12,
-            y_offset=-8,
-            text_font=FONT,
-            text_font_size="14px",
-            background_fill_color="black",
-            background_fill_alpha=0.55,
-            padding=2,
-        )
+            path = {"source": self._runs[name], "color": colour}
+            plot.line("re", "im", line_width=2, line_dash=STYLES[name][1], **path)
+            plot.scatter("re", "im", size=6, line_color="black", line_width=0.5, **path)
+        root = {"size": 17, "color": "white", "line_color": "black"}
+        plot.scatter("re", "im", marker="marker", source=self._marks, **root)
+        plot.text("re", "im", "label", source=self._marks, **ON_IMAGE)
         bar = ColorBar(
             color_mapper=self._shades, width=12, padding=6, ticker=BasicTicker(desired_num_ticks=4)
         )

@@ -20,13 +20,14 @@ from .. import palette
 from ..results.phase import Along, Phase
 from ..results.phase_picture import picture
 from ..state import Store
-from .charts import FONT, chart, pane, put, show_image, source, veil
+from .charts import chart, pane, put, show_image, source, veil
 from .fields import Choice, Form, Switch
 from .key import Key
+from .labels import ON_IMAGE, along_axis, uncrowded
 from .populations import numbered_names
 
 #: Labels of cusps keep this far apart, as shares of the picture's width and height.
-LABEL_ROOM = (0.09, 0.09)
+LABEL_ROOM = 0.09
 SWEEP = ("view", "sweep")
 
 
@@ -126,20 +127,7 @@ class SplittingTab(pn.viewable.Viewer):
             HoverTool(renderers=[cusps], tooltips=[("Cusp at", "@label")], visible=False)
         )
         self._labels = source("cusp labels", "x", "y", "label")
-        plot.text(
-            "x",
-            "y",
-            "label",
-            source=self._labels,
-            color="white",
-            x_offset=9,
-            y_offset=-5,
-            text_font=FONT,
-            text_font_size="15px",
-            background_fill_color="black",
-            background_fill_alpha=0.6,
-            padding=2,
-        )
+        plot.text("x", "y", "label", source=self._labels, **ON_IMAGE)
         powers = CustomJSTickFormatter(code="return String(Number((10 ** tick).toPrecision(1)))")
         title = "x · density" if log_x else "Density"
         ticks = BasicTicker(min_interval=1)
@@ -161,8 +149,8 @@ class SplittingTab(pn.viewable.Viewer):
         x, y = phase.cusps()[::-1].T
         labels = [f"{value:.4g}" for value in y]
         self._cusps.data = {"x": x, "y": y, "label": labels}
-        places = np.column_stack([_share(x, drawn.across, log_x), _share(y, drawn.up, log_y)])
-        kept = _uncrowded(places)
+        places = along_axis(x, drawn.across, log_x), along_axis(y, drawn.up, log_y)
+        kept = uncrowded(np.column_stack(places), LABEL_ROOM)
         self._labels.data = {"x": x[kept], "y": y[kept], "label": [labels[k] for k in kept]}
 
     def _move(self, event: Tap) -> None:
@@ -172,16 +160,3 @@ class SplittingTab(pn.viewable.Viewer):
         probe: Any = {("view", "probe"): float(f"{event.x:.5g}")} if event.x > 0 else {}
         with pn.io.hold():
             self._store.act(lambda now: along.edits(now, float(f"{event.y:.3g}")) | probe)
-
-
-def _share(values: Any, limits: tuple[float, float], log: bool) -> Any:
-    scale = np.log if log else np.asarray
-    return scale(values) / np.ptp(scale(limits))
-
-
-def _uncrowded(places: Any) -> list[int]:
-    kept: list[int] = []
-    for index, place in enumerate(places):
-        if not (np.abs(places[kept] - place) < LABEL_ROOM).all(axis=1).any():
-            kept.append(index)
-    return kept

@@ -34,13 +34,18 @@ class StatusLine(JSComponent):
         <progress max="1" aria-label="Progress"></progress>
         <div class="warning" role="alert"></div><div class="note"></div>`
       const [text, bar, warning, note] = box.children
+      let lost = ""
       const show = () => {
         text.textContent = model.text
-        warning.textContent = warning.title = model.warning
-        note.textContent = note.title = model.warning ? "" : model.note
+        warning.textContent = warning.title = lost || model.warning
+        note.textContent = note.title = warning.title ? "" : model.note
         bar.style.visibility = model.done < 0 ? "hidden" : "visible"
         bar.value = Math.max(model.done, 0)
       }
+      Bokeh.documents[0].on_event("connection_lost", () => {
+        lost = "The server is out of reach. Reload the page; its address keeps your settings."
+        show()
+      })
       model.on(["text", "note", "warning", "done"], show)
       show()
       return box

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..checks import EPS, Array
 from ..equations import Equations
+from ..small import spread_out
 from .edges import find_edges
 from .table import (
     BULK,
@@ -16,7 +17,6 @@ from .table import (
     Table,
     between,
     solved_at,
-    spread_out,
 )
 
 MAX_MISSES = 4

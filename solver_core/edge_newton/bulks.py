@@ -4,8 +4,9 @@ import numpy as np
 
 from ..checks import Array
 from ..equations import Equations
+from ..small import spread_out
 from .mesh import ORDER, WIDEST_CELL, Bulks, Stencils
-from .table import BULK, HARD, LOWER, UPPER, Table, between, solved_at, spread_out
+from .table import BULK, HARD, LOWER, UPPER, Table, between, solved_at
 
 #: The bound on a node's own error, as a share of the tolerance. The true error is far smaller.
 NODE_SHARE = 0.9

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import Array
+from ..small import spread_out
 from .mesh import Bulks, Stencils, angle_of
-from .table import Nodes, spread_out
+from .table import Nodes
 
 CHUNK = 4096
 PLOTTED_POINTS = 400

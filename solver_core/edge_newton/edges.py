@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import Array
 from ..equations import Equations
-from ..small import apply, solve_small
+from ..small import apply, inverses
 from .points import nonlinearity
 from .table import LOWER, UPPER, Table
 
@@ -63,7 +63,7 @@ def _fold_step(equations: Equations, owner: Array, x: Array, e: Array) -> tuple[
     system[:, -1, :-1], system[:, -1, -1] = fold.by_step, fold.by_position
     # Solve ρ^(−1/2) = 1, which is linear near a pole of g, where ρ itself is not.
     wanted = 2 * fold.radius * (1 - np.sqrt(fold.radius))
-    inverse = solve_small(system)
+    inverse = inverses(system)
     step = apply(inverse, np.column_stack([linear.residual, wanted]))
     radius_noise = 8 * np.finfo(float).eps * (1 + linear.reach.sum(axis=1))
     rounding = apply(np.abs(inverse), np.column_stack([linear.noise, radius_noise]))

@@ -5,7 +5,6 @@ real and J has spectral radius below 1 (in a gap). So Newton may start from any 
 homotopy in Im z is only the fall-back.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,10 +13,8 @@ import numpy as np
 from ..checks import Array
 from ..equations import Equations
 from ..equations.system import Linearisation
-from ..small import apply, solve_small
-
-#: Receives the height, e and |h| of the points still running, before each step.
-Recorder = Callable[[Array, Array, Array], None]
+from ..progress import Recorder
+from ..small import apply, inverses
 
 
 class Route(NamedTuple):
@@ -97,6 +94,22 @@ def find_roots(
     return roots
 
 
+def find_roots_even_on_edges(
+    equations: Equations, z: Array, tolerance: float, lift: float
+) -> tuple[Array, Roots]:
+    """For a lone problem, the points that were used and their roots.
+
+    Exactly on an edge the root is double and cannot be checked, so there z goes up by lift·|z|.
+    """
+    owner = np.zeros(len(z), int)
+    roots = find_roots(equations, owner, z, tolerance)
+    retry = np.flatnonzero(~roots.found)
+    if retry.size:
+        z = _lifted(z, lift * ~roots.found)
+        roots.assign(retry, find_roots(equations, owner[retry], z[retry], tolerance))
+    return z, roots
+
+
 def _lifted(z: Array, height: Array) -> Array:
     return z + 1j * np.abs(z) * height
 
@@ -154,7 +167,7 @@ class _Newton(NamedTuple):
 
 
 def _newton_step(linear: Linearisation) -> _Newton:
-    inverse = solve_small(np.eye(linear.drift.shape[1]) - linear.jacobian)
+    inverse = inverses(np.eye(linear.drift.shape[1]) - linear.jacobian)
     step = apply(inverse, linear.residual)
     size, gain = np.abs(step), np.abs(inverse)
     bend = nonlinearity(linear.reach, size)
@@ -214,7 +227,7 @@ def _judge(
         flat = ~rising[doubtful]
         coupling = np.abs(linear.jacobian[doubtful]) * (flat[:, :, None] & flat[:, None, :])
         # For J ≥ 0, the spectral radius is below 1 exactly when (I − J)⁻¹ 1 > 0.
-        stable = (solve_small(np.eye(e.shape[1]) - coupling).sum(axis=2) > 0).all(axis=1)
+        stable = (inverses(np.eye(e.shape[1]) - coupling).sum(axis=2) > 0).all(axis=1)
         rounding = nonlinearity(linear.reach[doubtful], newton.noise[doubtful])
         found[doubtful] = stable & (~real[doubtful] | (rounding < 0.01))
     answer = np.where(real[:, None], e.real, e)

@@ -7,7 +7,6 @@ from ..equations import Equations
 from ..structure import Problem
 from .curve import BulkCurve
 from .edges import find_edges
-from .mesh import angle_of
 from .single import explicit_edges
 from .table import BULK, HARD, Table, solved_at
 
@@ -77,7 +76,7 @@ def warm_survey(equations: Equations, start: BulkCurve, tolerance: float) -> Tab
 def _carried_nodes(start: BulkCurve) -> Array:
     """In each old bulk, the nodes nearest to a few even angles."""
     old, bulks = start.table, start.bulks
-    keys = bulks.index + angle_of(old.x, bulks.low[bulks.index], bulks.high[bulks.index]) / 4
+    keys = bulks.index + bulks.theta / 4
     angles = np.pi * np.arange(1, NODES_CARRIED + 1) / (NODES_CARRIED + 1)
     wanted = (np.arange(len(bulks.low))[:, None] + angles / 4).ravel()
     nearest = np.unique(np.rint(np.interp(wanted, keys, np.arange(len(old)))).astype(int))

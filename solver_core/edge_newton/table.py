@@ -135,10 +135,3 @@ def between(equations: Equations, table: Table, left: Array, share: Array) -> Ar
     )
     both_real = ((table.kind[left] != BULK) & (table.kind[left + 1] != BULK))[:, None]
     return np.where(both_real, guess.real + 1j * arc, guess)
-
-
-def spread_out(counts: Array) -> tuple[Array, Array]:
-    """For `counts[i]` even points inside each interval i: the interval, and the share of it."""
-    interval = np.repeat(np.arange(len(counts)), counts)
-    place = np.arange(1, len(interval) + 1) - (np.cumsum(counts) - counts)[interval]
-    return interval, place / (counts[interval] + 1)

@@ -4,6 +4,7 @@ import numpy as np
 
 from ..blocks import DenseBlock
 from ..checks import Array
+from ..small import enumerated, spread_out
 from ..structure import Problem
 from .settings import MixAndMix
 
@@ -22,7 +23,6 @@ def candidate_segments(problem: Problem, margin: float) -> tuple[Array, Array, A
     order = np.argsort(values)[np.count_nonzero(values <= 0) :]
     values, shares = values[order], shares[order]
     # A shared null space lowers the ratio that the other coordinates see.
-
     lower, upper = _dispersion(problem.gamma, problem.gamma * block.share)
     low, high = values * lower / margin, values * upper * margin
     starts = np.flatnonzero(np.append(True, high[:-1] < low[1:]))
@@ -53,18 +53,12 @@ def regrid(x: Array, density: Array, count: int) -> Array:
     curvature = np.pad(curvature, 1, mode="edge")
     demand = widths * np.sqrt((u[1:] + u[:-1]) * (curvature[1:] + curvature[:-1]))
     added = _share_out(demand if demand.sum() > 0 else widths / u[1:], count)
-    cell, place = _enumerated(added)
-    return np.setdiff1d(x[cell] + np.diff(x)[cell] * place / (added[cell] + 1), x)
+    cell, share = spread_out(added)
+    return np.setdiff1d(x[cell] + np.diff(x)[cell] * share, x)
 
 
 def _share_out(demand: Array, count: int) -> Array:
     """Give each of `count` points to the cell whose parts would then have the most demand."""
-    cell, place = _enumerated((demand / demand.sum() * (count + len(demand))).astype(int))
+    cell, place = enumerated((demand / demand.sum() * (count + len(demand))).astype(int))
     winners = np.argsort(-demand[cell] / place, kind="stable")[:count]
     return np.bincount(cell[winners], minlength=len(demand))
-
-
-def _enumerated(counts: Array) -> tuple[Array, Array]:
-    """Each cell's index `counts` times, with the numbers 1, 2, ... beside it."""
-    cell = np.repeat(np.arange(len(counts)), counts)
-    return cell, np.arange(len(cell)) - (np.cumsum(counts) - counts)[cell] + 1

@@ -6,11 +6,9 @@ import numpy as np
 
 from ..checks import Array
 from ..equations import Equations
+from ..progress import Recorder
 from .anderson import mix
 from .settings import MixAndMix
-
-#: Receives ξ², e and |h| of the points still running, before each step.
-Recorder = Callable[[Array, Array, Array], None]
 
 
 def iterate(

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import explorer
-from explorer import notebook
+from explorer.notebook import app
 from solver_core import Mixture, solve
 
 
@@ -65,14 +65,14 @@ def test_wrong_arguments_are_named(esd):
 def test_frames_share_a_server_that_ends_with_its_input():
     try:
         frame = explorer.app()
-        process = notebook._SERVER._process
+        process = app._SERVER._process
         assert explorer.app() == frame
         assert f'src="{frame.url}"' in frame._repr_html_()
         assert frame.url.startswith("http://127.0.0.1:")
         with build_opener(ProxyHandler({})).open(frame.url, timeout=60) as response:
             assert "<title>ESD Explorer</title>" in response.read().decode()
     finally:
-        notebook._SERVER.stop()
+        app._SERVER.stop()
     assert process.returncode == 0
 
 

@@ -10,7 +10,8 @@ import scipy.io
 import scipy.sparse
 
 from explorer import limits
-from explorer.files.readers import decoded, read_covariances, read_observed, read_table
+from explorer.files.delimited import decoded
+from explorer.files.readers import read_covariances, read_observed, read_table
 
 WINE = Path(__file__).parents[2] / "assets/samples/wine.csv"
 MATRIX = np.array([[2.5, 0.5, -0.25], [0.5, 1.5, 0.125], [-0.25, 0.125, 3]])
@@ -224,7 +225,8 @@ def test_wine():
     table = read_table(WINE.name, WINE.read_bytes())
     assert table.values.shape == (178, 13)
     assert table.values[0, [0, 12]].tolist() == [14.23, 1065]
-    assert (table.label_column, table.candidates) == ("cultivar", ["cultivar"])
+    assert table.candidates == ["cultivar"]
+    assert "Took 'cultivar' as the label column." in table.notes
     assert table.labels.count("Cultivar 2") == 71
 
 

@@ -1,0 +1,1 @@
+"""What a notebook's output cell can show."""

@@ -1,0 +1,103 @@
+"""The whole app in a frame, served by a child process."""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+
+from .. import library
+
+HOST = "127.0.0.1"
+APP_HEIGHT = 800
+
+
+@dataclass(frozen=True)
+class Frame:
+    """Shows the app in an output cell. `url` opens it in a tab of its own."""
+
+    url: str
+
+    def _repr_html_(self) -> str:
+        style = f"width: 100%; height: {APP_HEIGHT}px; border: 0"
+        return f'<iframe src="{self.url}" title="ESD Explorer" style="{style}"></iframe>'
+
+
+def app(preset: str = library.OPENING_PRESET) -> Frame:
+    """The whole app, opened on a preset. It is live for as long as the kernel runs.
+
+    It is framed because, drawn inline, each Material widget needs a CDN or its own copy of a
+    1.4 MB script.
+    """
+    library.preset(preset)  # a wrong name raises here, not in the page
+    return Frame(f"{_SERVER.address()}?preset={preset}")
+
+
+class _Server:
+    """One child process for all of a kernel's frames.
+
+    In a thread, the app would limit the kernel's BLAS to one core and hide its
+    ConvergenceWarnings, since both settings belong to the process.
+    """
+
+    def __init__(self) -> None:
+        self._process: subprocess.Popen[str] | None = None
+        self._address = ""
+
+    def address(self) -> str:
+        if not (self._address and self._process and self._process.poll() is None):
+            self.stop()
+            self._start()
+        return self._address
+
+    def stop(self) -> None:
+        if self._process:
+            self._process.communicate()
+        self._process, self._address = None, ""
+
+    def _start(self) -> None:
+        # The kernel may have found this package through a change to sys.path.
+        paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            text=True,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, paths))},
+            start_new_session=True,  # interrupting a cell must not end the app
+        )
+        assert self._process.stdout
+        self._address = self._process.stdout.readline().strip()
+        if not self._address:
+            raise RuntimeError("The app did not start; running `esd-explorer` shows why")
+
+
+_SERVER = _Server()
+
+
+def _serve() -> None:
+    """Print the address, then serve until the input closes, as it does however the kernel ends."""
+    # Nobody reads the pipe after the address, so all other output goes with the errors.
+    parent = os.fdopen(os.dup(1), "w")
+    os.dup2(2, 1)
+
+    from ..cli.serve import serve
+
+    def announce(url: str) -> None:
+        with parent:
+            print(url, file=parent)
+
+    def follow_parent() -> None:
+        sys.stdin.read()
+        os._exit(0)
+
+    with socket.create_server((HOST, 0)) as spare:
+        port = spare.getsockname()[1]
+    threading.Thread(target=follow_parent, daemon=True).start()
+    serve(HOST, port, announce)
+
+
+if __name__ == "__main__":
+    _serve()
