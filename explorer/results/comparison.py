@@ -1,15 +1,19 @@
 """Both methods on one mixture, and the grid points at which MIXANDMIX went wrong."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from solver_core import Spectrum, solve
+from solver_core import Spectrum, solve, trace
 
 from ..jobs import Progress
 from ..matrix import Array
 from ..scenario import Solver
+from ..wording import counted, percent
 from .spectrum import Solved
+
+MOST_RETRACED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,27 +22,57 @@ class Compared:
     exact: Spectrum
     paper: Spectrum
     spurious: Array
+    #: Those of a few spurious points that fail from a cold start too, as the Solver tab shows.
+    repeatable: Array
 
     @property
     def other(self) -> Spectrum:
         """The curve of the method that is not the chosen one."""
         return self.paper if self.exact is self.solved.spectrum else self.exact
 
+    @cached_property
+    def diagnosis(self) -> str:
+        """In words, where MIXANDMIX went wrong and why."""
+        exact, paper = self.exact, self.paper
+        missed = ~_holds_any(exact.support, paper.nodes)
+        gaps = exact.support.ravel()[1:-1].reshape(-1, 2)
+        skipped = np.count_nonzero(~_holds_any(gaps, paper.nodes))
+        faults = []
+        if missed.any():
+            faults.append(
+                f"its grid has no point in {counted(missed.sum(), 'bulk')} with "
+                f"{percent(exact.masses[missed].sum())} of the mass (raise the margin)"
+            )
+        if len(self.spurious):
+            faults.append(f"{counted(len(self.spurious), 'point')} fell to zero (click a dot)")
+        if len(paper.unconverged):
+            faults.append(f"{counted(len(paper.unconverged), 'point')} ran out of iterations")
+        if skipped:
+            faults.append(f"its grid steps over {counted(skipped, 'gap')}")
+        if faults:
+            return f"MIXANDMIX: {'; '.join(faults)}."
+        distance = np.abs(paper.cdf(exact.x) - exact.cdf(exact.x)).max(initial=0)
+        return f"No point of MIXANDMIX failed. The two CDFs differ by up to {distance:.1g}."
+
 
 def compare(solved: Solved, settings: Solver, progress: Progress) -> Compared:
     mixture = solved.spectrum.mixture
-    if settings.method == "mixandmix":
-        exact, paper = (
-            solve(mixture, settings.edge_newton(), device=settings.device, progress=progress),
-            solved.spectrum,
-        )
-    else:
-        exact, paper = (
-            solved.spectrum,
-            solve(mixture, settings.mixandmix(), device=settings.device, progress=progress),
-        )
+    is_paper = settings.method == "mixandmix"
+    method = settings.edge_newton() if is_paper else settings.mixandmix()
+    other = solve(mixture, method, device=settings.device, progress=progress)
+    exact, paper = (other, solved.spectrum) if is_paper else (solved.spectrum, other)
     x = np.setdiff1d(paper.nodes, paper.unconverged)
     truth = x * exact.pdf(x)
     # Beside an edge, a point may read zero just because its density is within the accuracy.
     visible = truth > 30 * settings.epsilon * (exact.x * exact.density).max(initial=0)
-    return Compared(solved, exact, paper, x[visible & (x * paper.pdf(x) < truth / 2)])
+    spurious = x[visible & (x * paper.pdf(x) < truth / 2)]
+    repeatable = []
+    for point in spurious if len(spurious) <= MOST_RETRACED else ():
+        progress(1)
+        if trace(mixture, point, settings.mixandmix()).spurious:
+            repeatable.append(point)
+    return Compared(solved, exact, paper, spurious, np.array(repeatable))
+
+
+def _holds_any(intervals: Array, ascending: Array) -> Array:
+    return np.diff(np.searchsorted(ascending, intervals))[:, 0] > 0

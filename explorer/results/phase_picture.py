@@ -65,14 +65,21 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
 
 def _matched(first: Spectrum, second: Spectrum) -> Array:
     """For both spectra, log x and the CDF at points that correspond to each other."""
-    pieces = len(first.support) if len(first.support) == len(second.support) else 1
+    pieces = min(len(first.support), len(second.support))
     # Dense at both ends, so that edges and faint outer bulks keep their shape.
     shares = np.sin(np.linspace(1e-3, np.pi / 2 - 1e-3, max(QUANTILES // pieces, 12))) ** 2
     matched = []
     for esd in (first, second):
         cdf = cumulative_trapezoid(esd.density, esd.x, initial=0)
-        # Bulk by bulk where that is possible, since mass moves from one to another.
-        ends = np.interp(esd.support, esd.x, cdf) if pieces > 1 else cdf[None, [0, -1]]
+        # Bulk by bulk, since mass moves from one to another.
+        ends = np.interp(_joined(esd.support, pieces), esd.x, cdf)
         levels = (ends[:, :1] + np.diff(ends) * shares).ravel()
         matched.append([np.log(np.interp(levels, cdf, esd.x)), levels])
     return np.array(matched)
+
+
+def _joined(support: Array, pieces: int) -> Array:
+    """The bulks with the narrowest gaps filled in. Those are the ones that a neighbour lacks."""
+    narrowness = support[:-1, 1] / support[1:, 0]
+    kept = np.sort(np.argsort(narrowness)[: pieces - 1])
+    return np.column_stack([support[np.append(0, kept + 1), 0], support[np.append(kept, -1), 1]])

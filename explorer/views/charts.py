@@ -90,6 +90,6 @@ _TICK = """
 const size = Math.abs(tick)
 if (size === 0) return "0"
 const rounded = Number(tick.toPrecision(12))
-const text = size >= 1e-3 && size < 1e6 ? String(rounded) : rounded.toExponential()
+const text = size >= 1e-3 && size < 1e5 ? String(rounded) : rounded.toExponential()
 return text.replace("e+", "e").replaceAll("-", "−")
 """

@@ -108,12 +108,17 @@ class Density(pn.viewable.Viewer):
 
     def _set_probe(self, event: Tap) -> None:
         if self._plot and event.x is not None and event.x > 0:
-            marks = self._plot.marked_points()
-            distance = np.abs(self._plot.on_screen(marks) - self._plot.on_screen(event.x))
-            near = distance.min(initial=1) < SNAP
             with pn.io.hold():
-                x = marks[distance.argmin()] if near else f"{event.x:.5g}"
-                self._store.set(("view", "probe"), float(x))
+                self._store.set(("view", "probe"), self._snapped(self._plot, event.x))
+
+    def _snapped(self, plot: DensityPlot, x: float) -> float:
+        """The marked point beside x; where they crowd, one whose failure the trace will show."""
+        marks, compared = plot.marked_points(), self._store.compared
+        for points in (np.intersect1d(marks, compared.repeatable if compared else []), marks):
+            distance = np.abs(plot.on_screen(points) - plot.on_screen(x))
+            if distance.min(initial=1) < SNAP:
+                return float(points[distance.argmin()])
+        return float(f"{x:.5g}")
 
 
 def _key_entries(method: str, compared: Any) -> list[tuple[str, str, str]]:

@@ -48,7 +48,7 @@ class DensityPlot:
         self.strip = chart(
             "difference",
             "",
-            "Difference",
+            "Error",
             bare=True,
             x_axis_type=x_type,
             x_range=plot.x_range,

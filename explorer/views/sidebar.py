@@ -71,10 +71,11 @@ class Sidebar(pn.viewable.Viewer):
         self._preset.value = self._matching_preset()
 
     def _load_preset(self, event: Any) -> None:
-        tab: Edits = {("view", "tab"): self._store.scenario.view.tab}
+        view = self._store.scenario.view
+        kept: Edits = {("view", "tab"): view.tab, ("view", "compare"): view.compare}
         if event.new not in (OWN, self._matching_preset()):
             with pn.io.hold():
-                self._store.load(self._presets[event.new].edited(tab))
+                self._store.load(self._presets[event.new].edited(kept))
         self._show_preset()
 
     def _texts(self, group: str, names: tuple[str, ...]) -> list[Any]:

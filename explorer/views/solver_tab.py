@@ -15,7 +15,7 @@ from ..state import Store
 from .charts import chart, pane, show_image, source, veil
 from .fields import Choice, Form, Text
 from .key import Key
-from .labels import ON_IMAGE
+from .labels import ON_IMAGE, PLACING, along_axis, inside_frame
 from .populations import numbered_names
 from .slider import Slider
 
@@ -39,7 +39,7 @@ class SolverTab(pn.viewable.Viewer):
         }
         self._image = source("landscape", "image", "x", "y", "dw", "dh")
         self._contours = source("contours", "re", "im")
-        self._marks = source("roots", "re", "im", "marker", "label")
+        self._marks = source("roots", "re", "im", "marker", "label", *PLACING)
         self._shades = LinearColorMapper(Cividis256, low=-3, high=1)
         self._surface = self._landscape()
         residuals, heights = self._traces()
@@ -82,6 +82,7 @@ class SolverTab(pn.viewable.Viewer):
             "Im e",
             title=" ",
             bare=True,
+            min_border_left=70,
             **ranges,
         )
         image = plot.image(
@@ -89,6 +90,7 @@ class SolverTab(pn.viewable.Viewer):
         )
         plot.x_range.renderers = plot.y_range.renderers = [image]
         plot.grid.visible = False
+        plot.axis.ticker = BasicTicker(desired_num_ticks=4)
         plot.line("re", "im", source=self._contours, color="white", alpha=0.3)
         plot.hspan([0], color="white", line_width=1.5)
         for name, colour in reversed(PATHS.items()):
@@ -105,7 +107,7 @@ class SolverTab(pn.viewable.Viewer):
         return plot
 
     def _traces(self) -> tuple[figure, figure]:
-        plain: dict[str, Any] = {"y_axis_type": "log", "bare": True}
+        plain: dict[str, Any] = {"y_axis_type": "log", "bare": True, "min_border_right": 16}
         residuals = chart("residuals", "", "Residual |h|", **plain)
         heights = chart("heights", "Iteration", "ξ", x_range=residuals.x_range, **plain)
         heights.update(sizing_mode="stretch_width", height=115)
@@ -153,11 +155,14 @@ class SolverTab(pn.viewable.Viewer):
             }
         astray = [run for run in probed.runs.values() if run.spurious][:1]
         roots = np.array([surface.solution[k], *(run.e[-1, k] for run in astray)])
+        across, up = surface.real[[0, -1]], surface.imag[[0, -1]]
+        places = np.c_[along_axis(roots.real, across, False), along_axis(roots.imag, up, False)]
         self._marks.data = {
             "re": roots.real,
             "im": roots.imag,
             "marker": ["star", "inverted_triangle"][: len(roots)],
             "label": ["solution", *map(outcome, astray)],
+            **inside_frame(places, right=0.45),
         }
         # Bokeh cannot lay out a figure that has no data yet.
         if not self._plots.objects:

@@ -23,11 +23,11 @@ from ..state import Store
 from .charts import chart, pane, put, show_image, source, veil
 from .fields import Choice, Form, Switch
 from .key import Key
-from .labels import ON_IMAGE, along_axis, uncrowded
+from .labels import ON_IMAGE, PLACING, along_axis, inside_frame, uncrowded
 from .populations import numbered_names
 
 #: Labels of cusps keep this far apart, as shares of the picture's width and height.
-LABEL_ROOM = 0.09
+LABEL_ROOM = 0.13
 SWEEP = ("view", "sweep")
 
 
@@ -126,7 +126,7 @@ class SplittingTab(pn.viewable.Viewer):
         plot.add_tools(
             HoverTool(renderers=[cusps], tooltips=[("Cusp at", "@label")], visible=False)
         )
-        self._labels = source("cusp labels", "x", "y", "label")
+        self._labels = source("cusp labels", "x", "y", "label", *PLACING)
         plot.text("x", "y", "label", source=self._labels, **ON_IMAGE)
         powers = CustomJSTickFormatter(code="return String(Number((10 ** tick).toPrecision(1)))")
         title = "x · density" if log_x else "Density"
@@ -149,9 +149,10 @@ class SplittingTab(pn.viewable.Viewer):
         x, y = phase.cusps()[::-1].T
         labels = [f"{value:.4g}" for value in y]
         self._cusps.data = {"x": x, "y": y, "label": labels}
-        places = along_axis(x, drawn.across, log_x), along_axis(y, drawn.up, log_y)
-        kept = uncrowded(np.column_stack(places), LABEL_ROOM)
-        self._labels.data = {"x": x[kept], "y": y[kept], "label": [labels[k] for k in kept]}
+        places = np.c_[along_axis(x, drawn.across, log_x), along_axis(y, drawn.up, log_y)]
+        kept = uncrowded(places, LABEL_ROOM)
+        shown = {"x": x[kept], "y": y[kept], "label": [labels[k] for k in kept]}
+        self._labels.data = shown | inside_frame(places[kept], right=0.85)
 
     def _move(self, event: Tap) -> None:
         along = Along.of(self._store.scenario)

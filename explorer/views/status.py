@@ -69,7 +69,9 @@ class Status(pn.viewable.Viewer):
         super().__init__()
         self._store = store
         self._line = StatusLine(sizing_mode="stretch_width", height=72, margin=(2, 12, 0, 12))
-        store.param.watch(self._show, ["scenario", "solved", "sample", "progress", "notice"])
+        store.param.watch(
+            self._show, ["scenario", "solved", "sample", "compared", "progress", "notice"]
+        )
         self._show()
 
     def __panel__(self) -> StatusLine:
@@ -83,10 +85,15 @@ class Status(pn.viewable.Viewer):
         job = next((name for name in JOBS if name in store.progress), None)
         if job:
             parts.append(f"{JOBS[job]}…")
+        note, trouble = store.scenario.note, store.solved.spectrum.message if store.solved else ""
+        if store.scenario.view.compare and store.compared and store.compared.solved is store.solved:
+            note = store.compared.diagnosis
+            # MIXANDMIX by itself can only guess at the cause; the comparison knows it.
+            trouble = store.compared.exact.message or (trouble and note)
         self._line.param.update(
             text=" · ".join(parts) or "Solving…",
-            note=store.scenario.note,
-            warning=store.notice or (store.solved.spectrum.message if store.solved else ""),
+            note=note,
+            warning=store.notice or trouble,
             done=store.progress[job] if job else -1,
         )
 

@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from solver_core import covariances
+from tests.browser.driver import Explorer, free_port, panel_serve, running
 from tests.truth import reference
 
 GAMMA = "Aspect ratio γ = M/N, typed"
@@ -94,3 +95,18 @@ def test_a_large_matrix_survives_a_reload_and_a_saved_file(visit, tmp_path):
     app.upload("Observed values", observed)
     expect(app.page.get_by_text("2 of 5 observed eigenvalues fall outside")).to_be_visible()
     app.until(lambda: app.data("strays")["x"].tolist() == [2, 19])
+
+
+def test_a_lost_server_is_reported_and_a_reload_brings_the_scenario_back(browser):
+    port = free_port()
+    app = Explorer(browser.new_page())
+    with running(panel_serve(port), port):
+        app.open(f"http://127.0.0.1:{port}/explorer?preset=mp")
+        app.type("Eigenvalues", "1, 8")
+        app.until(lambda: "?s=" in app.page.url)
+    expect(app.warning).to_contain_text("server is out of reach")
+    with running(panel_serve(port), port):
+        app.page.reload()
+        expect(app.box("Eigenvalues")).to_have_value("1, 8")
+        shows(app, reference("two-deltas")[1]["support"])
+        app.page.close()

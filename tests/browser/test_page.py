@@ -146,3 +146,32 @@ def test_users_share_no_state(visit):
     expect(second.status).to_contain_text("3 bulks")
     expect(second.box(f"{GAMMA}, typed")).to_have_value("0.5")
     expect(first.box("Eigenvalues")).to_have_value("1, 8")
+
+
+def test_comparing_says_why_mixandmix_fails_and_a_click_shows_it(visit):
+    app = visit()
+    app.press("Compare methods")
+    expect(app.page.get_by_text("No point of MIXANDMIX failed")).to_be_visible()
+    app.choose("Preset", "Rare and loud")
+    expect(app.page.get_by_text("no point in 1 bulk with 10% of the mass")).to_be_visible()
+    app.page.wait_for_timeout(1000)  # the figure is new, and must be laid out first
+    app.page.mouse.click(*app.place("density", app.data("faults")["x"].max(), 0.05))
+    expect(app.page.get_by_text("MIXANDMIX: spurious root")).to_be_visible()
+
+
+def test_every_control_has_a_name_and_the_keyboard_works(visit):
+    app = visit("?preset=two-deltas")
+    for section in ("Scale and rotation", "Monte Carlo", "Solver", "More settings"):
+        app.page.get_by_role("button", name=section).press("Enter")
+    expect(app.box("Margin")).to_be_visible()
+    tree = app.page.locator("body").aria_snapshot()
+    assert not re.findall(r"- (?:button|checkbox|combobox|slider|tab|textbox)(?::.*)?\n", tree)
+
+    slider = app.page.get_by_role("slider", name=GAMMA)
+    expect(slider).to_have_attribute("aria-valuetext", "0.5")
+    slider.press("End")
+    expect(app.box(f"{GAMMA}, typed")).to_have_value("10")
+    expect(app.status).to_contain_text(re.compile("^1 bulk .*5 draws"))
+    whole = np.ptp(app.x_range("density"))
+    app.page.get_by_role("button", name="Zoom In").press("Enter")
+    app.until(lambda: np.ptp(app.x_range("density")) < 0.95 * whole)
