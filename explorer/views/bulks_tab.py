@@ -9,11 +9,18 @@ from ..state import Store
 
 MOST_ROWS = 500
 STYLE = """
-div.tables { display: flex; flex-wrap: wrap; gap: 8px 48px; align-items: flex-start; }
+div.tables { display: flex; gap: 48px; overflow-x: auto; white-space: nowrap;
+             align-items: flex-start; }
 table { border-collapse: collapse; font: 1rem Roboto, sans-serif;
         font-variant-numeric: tabular-nums; }
 th, td { padding: 4px 14px; text-align: right; border-bottom: 1px solid #8884; }
 th:first-child, td:first-child { text-align: left; }
+table:first-child td + td { min-width: 7.4em; }
+@media (max-width: 1200px) {
+    div.tables { gap: 20px; }
+    table { font-size: 15px; }
+    th, td { padding: 4px 6px; }
+}
 """
 
 

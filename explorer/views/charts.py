@@ -16,7 +16,7 @@ LARGE_TEXT = """:host { --bk-major-label-text-font-size: 15px; --bk-axis-label-t
 def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: Any) -> figure:
     """A figure that fills its place. Its margins are fixed, so new ticks do not move it."""
     defaults: dict[str, Any] = {
-        "tools": "xpan,box_zoom,xzoom_in,xzoom_out,reset",
+        "tools": "reset,box_zoom,xpan,xzoom_in,xzoom_out",
         "active_drag": "box_zoom",
         "min_border_left": 84,
         "min_border_top": 8,

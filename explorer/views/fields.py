@@ -183,5 +183,6 @@ _TOGGLE_STYLE = {
     "textTransform": "none",
     "fontSize": "0.9rem",
     "whiteSpace": "nowrap",
+    "&:not(.Mui-selected)": {"color": "text.primary"},
 }
 _ONE_LINE_TOOLTIP = ".MuiTooltip-tooltip { white-space: nowrap; max-width: none !important; }"

@@ -10,7 +10,7 @@ FONT = {"text_font": {"value": "Roboto, sans-serif"}, "text_font_size": "16px"}
 ON_IMAGE = {
     "color": "white",
     "background_fill_color": "black",
-    "background_fill_alpha": 0.6,
+    "background_fill_alpha": 0.75,
     "padding": 2,
     "anchor": {"field": "anchor"},
     "x_offset": "x_offset",

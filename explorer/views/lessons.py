@@ -12,11 +12,11 @@ from .lesson_card import Card
 
 #: A narrower window has no room for a third column, so the text moves above the controls.
 WIDE_SCREEN = "(min-width: 1340px)"
-BESIDE = f"""
-:host {{ width: 320px; }}
-section {{ height: calc(100vh - 54px); border-left: 1px solid #8885; font-size: 16px; }}
-.text {{ flex: 1 1 0; }}
-@media not {WIDE_SCREEN} {{ :host {{ display: none !important; }} }}"""
+ONLY_WIDE = f"@media not {WIDE_SCREEN} {{ :host {{ display: none !important; }} }}"
+BESIDE = """
+:host { width: 320px; }
+section { height: calc(100vh - 54px); border-left: 1px solid #8885; font-size: 16px; }
+.text { flex: 1 1 0; }"""
 ABOVE = f"""
 :host {{ width: 100%; }}
 section {{ max-height: 60vh; border-bottom: 2px solid #8888; font-size: 14px; line-height: 1.35; }}
@@ -31,7 +31,9 @@ class Lessons:
         self._lesson: Lesson | None = None
         self._own: Scenario = store.scenario
         self._index = 0
-        self.beside = pn.Column(sizing_mode="stretch_height", visible=False)
+        self.beside = pn.Column(
+            sizing_mode="stretch_height", visible=False, stylesheets=[ONLY_WIDE]
+        )
         self.above = pn.Column(
             sizing_mode="stretch_width",
             styles={"position": "sticky", "top": "52px", "z-index": "5"},

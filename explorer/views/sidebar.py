@@ -39,7 +39,7 @@ class Sidebar(pn.viewable.Viewer):
         self._presets = {scenario.title: scenario for scenario in presets().values()}
         self._preset = pmui.Select(
             label="Preset",
-            description="A ready-made mixture. It replaces all the settings.",
+            description="A ready-made mixture. It replaces the settings.",
             options=[*self._presets, OWN],
             size="small",
             **WIDE,

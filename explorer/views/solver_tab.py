@@ -157,6 +157,7 @@ class SolverTab(pn.viewable.Viewer):
         roots = np.array([surface.solution[k], *(run.e[-1, k] for run in astray)])
         across, up = surface.real[[0, -1]], surface.imag[[0, -1]]
         places = np.c_[along_axis(roots.real, across, False), along_axis(roots.imag, up, False)]
+        places[1:, 1] = 1  # a spurious root's label hangs below it, clear of the paths
         self._marks.data = {
             "re": roots.real,
             "im": roots.imag,

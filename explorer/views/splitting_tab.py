@@ -152,7 +152,7 @@ class SplittingTab(pn.viewable.Viewer):
         places = np.c_[along_axis(x, drawn.across, log_x), along_axis(y, drawn.up, log_y)]
         kept = uncrowded(places, LABEL_ROOM)
         shown = {"x": x[kept], "y": y[kept], "label": [labels[k] for k in kept]}
-        self._labels.data = shown | inside_frame(places[kept], right=0.85)
+        self._labels.data = shown | inside_frame(places[kept], right=0.7)
 
     def _move(self, event: Tap) -> None:
         along = Along.of(self._store.scenario)
