@@ -36,7 +36,7 @@ class Compared:
         exact, paper = self.exact, self.paper
         missed = ~_holds_any(exact.support, paper.nodes)
         gaps = exact.support.ravel()[1:-1].reshape(-1, 2)
-        skipped = np.count_nonzero(~_holds_any(gaps, paper.nodes))
+        skipped = int(np.count_nonzero(~_holds_any(gaps, paper.nodes)))
         faults = []
         if missed.any():
             faults.append(
