@@ -16,6 +16,8 @@ from solver_core import ConvergenceWarning
 def prepare() -> None:
     # The page shows these itself, beside the plot.
     warnings.filterwarnings("ignore", category=ConvergenceWarning)
+    # The browser describes a widget in full the first time that it names it in an event.
+    warnings.filterwarnings("ignore", message="reference already known")
     # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.
     threadpool_limits(1, user_api="blas")
     # The server gives up Python's lock at each write, and would wait 5 ms to get it back.
