@@ -68,7 +68,9 @@ def serve(
             + ". Choose another --port" * taken
         ) from None
     if lifeline:
-        _end_with_parent(*lifeline)
+        # Tornado's children would outlive their parent and hold the port.
+        os.close(lifeline[1])
+        end_with_parent(lifeline[0])
     if not task_id():
         announce(f"http://{host}:{port}{ROUTE}")
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # stop at once, even in the middle of a solve
@@ -83,15 +85,11 @@ def _page() -> pn.viewable.Viewable:
     return serve_page()
 
 
-def _end_with_parent(reader: int, writer: int) -> None:
-    """Tornado's children outlive their parent and hold the port, so each watches a pipe.
-
-    Only the parent keeps the writing end, which closes however the parent ends.
-    """
+def end_with_parent(reader: int) -> None:
+    """Exit when the pipe closes. If only the parent writes to it, that is however it ends."""
 
     def watch() -> None:
         os.read(reader, 1)
         os._exit(0)
 
-    os.close(writer)
     threading.Thread(target=watch, name="esd-lifeline", daemon=True).start()

@@ -4,7 +4,6 @@ import os
 import socket
 import subprocess
 import sys
-import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -83,19 +82,15 @@ def _serve() -> None:
     parent = os.fdopen(os.dup(1), "w")
     os.dup2(2, 1)
 
-    from ..cli.serve import serve
+    from ..cli.serve import end_with_parent, serve
 
     def announce(url: str) -> None:
         with parent:
             print(url, file=parent)
 
-    def follow_parent() -> None:
-        sys.stdin.read()
-        os._exit(0)
-
     with socket.create_server((HOST, 0)) as spare:
         port = spare.getsockname()[1]
-    threading.Thread(target=follow_parent, daemon=True).start()
+    end_with_parent(sys.stdin.fileno())
     serve(HOST, port, announce)
 
 

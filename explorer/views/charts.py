@@ -50,6 +50,11 @@ def put(holder: pn.pane.Bokeh, plot: figure | None) -> None:
         holder.object = plot
 
 
+def powers_of_ten(digits: int) -> CustomJSTickFormatter:
+    """Shows a value that is stored as its logarithm."""
+    return CustomJSTickFormatter(code=f"return String(Number((10 ** tick).toPrecision({digits})))")
+
+
 def source(name: str, *columns: str) -> ColumnDataSource:
     """An empty source. Data only ever go to the browser."""
     return ColumnDataSource({column: [] for column in columns}, name=name, syncable=False)

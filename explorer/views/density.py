@@ -8,7 +8,6 @@ from bokeh.events import Tap
 
 from .. import palette
 from ..results.axes import Axes
-from ..results.observed import outside
 from ..scenario import METHODS
 from ..state import Store
 from .charts import pane, put
@@ -89,8 +88,7 @@ class Density(pn.viewable.Viewer):
         )
         entries = _key_entries(solved.scenario.solver.method, compared)
         if observed:
-            strays = len(outside(observed, solved.spectrum))
-            entries.append((f"Observed, {strays} outside", palette.FOURTH, "solid"))
+            entries.append((f"Observed, {plot.stray_count} outside", palette.FOURTH, "solid"))
         self._key.entries = entries
 
     def _is_stale(self, solved: Any) -> bool:

@@ -28,6 +28,8 @@ TEXT = {"text_baseline": "top", **FONT, **FRAME}
 class DensityPlot:
     def __init__(self, axes: Axes) -> None:
         self.axes, self._floor = axes, 0.0
+        #: How many of the observed eigenvalues that were last drawn lie outside the support.
+        self.stray_count = 0
         x_type = "log" if axes.log_x else "linear"
         plot = self.figure = chart(
             "density",
@@ -236,6 +238,7 @@ class DensityPlot:
             x, y = np.append(edges[:1], edges), np.pad(heights, 1)[: 2 * len(edges)]
         self._observed.data = {"x": x, "y": self._lifted(y)}
         strays = outside(observed, esd)
+        self.stray_count = len(strays)
         self._strays.data = {"x": strays[:: 1 + len(strays) // 500]}
 
     def draw_comparison(self, compared: Compared | None) -> None:

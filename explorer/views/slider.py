@@ -6,15 +6,13 @@ from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import CustomJSTickFormatter
 
 from .. import palette
 from ..files.typed import parse_number
 from ..scenario import Path, Scenario
 from ..state import Store
+from .charts import powers_of_ten
 from .fields import Apply, Field
-
-POWER_OF_TEN = "return String(Number((10 ** tick).toPrecision(3)))"
 
 
 class Slider(Field):
@@ -45,7 +43,7 @@ class Slider(Field):
             margin=(0, 8, 0, 6),
         )
         if log:  # for the tooltip and for screen readers
-            self.slider.format = CustomJSTickFormatter(code=POWER_OF_TEN)
+            self.slider.format = powers_of_ten(3)
         # Panel would wait 50 ms for further moves, but the engine already skips stale ones.
         self.slider._debounce = 5
         self.box = pmui.TextInput(size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE)

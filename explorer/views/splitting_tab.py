@@ -8,7 +8,6 @@ from bokeh.events import Tap
 from bokeh.models import (
     BasicTicker,
     ColorBar,
-    CustomJSTickFormatter,
     DataRange1d,
     HoverTool,
     LinearColorMapper,
@@ -20,7 +19,7 @@ from .. import palette
 from ..results.phase import Along, Phase
 from ..results.phase_picture import picture
 from ..state import Store
-from .charts import chart, pane, put, show_image, source, veil
+from .charts import chart, pane, powers_of_ten, put, show_image, source, veil
 from .fields import Choice, Form, Switch
 from .key import Key
 from .labels import ON_IMAGE, PLACING, along_axis, inside_frame, uncrowded
@@ -128,7 +127,7 @@ class SplittingTab(pn.viewable.Viewer):
         )
         self._labels = source("cusp labels", "x", "y", "label", *PLACING)
         plot.text("x", "y", "label", source=self._labels, **ON_IMAGE)
-        powers = CustomJSTickFormatter(code="return String(Number((10 ** tick).toPrecision(1)))")
+        powers = powers_of_ten(1)
         title = "x · density" if log_x else "Density"
         ticks = BasicTicker(min_interval=1)
         plot.add_layout(
