@@ -1,20 +1,20 @@
 """Limiting eigenvalue distributions of sample covariances whose rows mix several populations."""
 
 from . import covariances
-from .batch import solve_many
 from .checks import ConvergenceWarning
-from .devices import gpu_problem
+from .compute.devices import gpu_problem
+from .diagnostics.landscape import landscape
+from .diagnostics.trace import trace
 from .edge_newton.settings import EdgeNewton
-from .gaps import follow_gaps
-from .landscape import landscape
 from .mixandmix import MixAndMix
-from .mixture import Mixture
+from .model.mixture import Mixture
 from .simulate import simulate
-from .solve import solve
-from .spectrum import Spectrum
-from .splitting import critical_gammas
-from .sweep import sweep
-from .trace import trace
+from .spectra.batch import solve_many
+from .spectra.solve import solve
+from .spectra.spectrum import Spectrum
+from .splitting.critical import critical_gammas
+from .splitting.gaps import follow_gaps
+from .splitting.sweep import sweep
 
 __all__ = [
     "ConvergenceWarning",

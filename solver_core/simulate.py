@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from .backend import Backend, DeviceArray
-from .blocks import DenseBlock
 from .checks import EPS, Array, choice, whole_number
-from .devices import on_device
-from .mixture import Mixture, whole_problem
-from .structure import Problem
+from .compute.backend import Backend, DeviceArray
+from .compute.devices import on_device
+from .model.blocks import DenseBlock
+from .model.mixture import Mixture, whole_problem
+from .model.structure import Problem
 
 DEFAULT_SIZE = 400
 DEFAULT_FEWEST_ROWS = 20

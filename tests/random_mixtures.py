@@ -12,10 +12,10 @@ from scipy.optimize import minimize_scalar
 from scipy.stats import ortho_group, unitary_group
 
 from solver_core import Mixture, solve
-from solver_core.backend import CPU
+from solver_core.compute.backend import CPU
 from solver_core.edge_newton.points import find_roots
 from solver_core.equations import Equations
-from solver_core.mixture import whole_problem
+from solver_core.model.mixture import whole_problem
 from tests.truth import as_matrices, exact_moments
 
 

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 
 from solver_core import EdgeNewton, Mixture, Spectrum
 from solver_core.checks import Array
-from solver_core.solve import Method
+from solver_core.spectra.solve import Method
 from tests.truth import density_of_atoms, marchenko_pastur
 
 from .drawing import EDGE_NEWTON, MIXANDMIX, TIME, TRUTH, Result, Row, legend_below, panels

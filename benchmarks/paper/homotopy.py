@@ -8,7 +8,7 @@ from scipy.ndimage import minimum_filter
 from scipy.optimize import newton
 
 from solver_core import EdgeNewton, MixAndMix, Mixture, landscape, trace
-from solver_core.landscape import Landscape
+from solver_core.diagnostics.landscape import Landscape
 from tests.truth import density_of_atoms, residual
 
 from .drawing import EDGE_NEWTON, MIXANDMIX, TRUTH, WEAKENED, Result, Row, legend_below

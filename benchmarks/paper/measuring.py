@@ -8,7 +8,7 @@ import numpy as np
 
 from solver_core import ConvergenceWarning, MixAndMix, Mixture, Spectrum, solve
 from solver_core.checks import Array
-from solver_core.solve import Method
+from solver_core.spectra.solve import Method
 
 from ..timing import unit
 

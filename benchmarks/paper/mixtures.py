@@ -8,7 +8,7 @@ from scipy.stats import ks_1samp
 
 from solver_core import EdgeNewton, MixAndMix, Mixture, Spectrum, covariances, simulate
 from solver_core.checks import Array
-from solver_core.threads import serial_blas
+from solver_core.compute.threads import serial_blas
 
 from .comb import missed_gaps
 from .drawing import EDGE_NEWTON, MIXANDMIX, TIME, TRUTH, Result, Row, legend_below, panels

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..checks import EPS, Array
+from ..compute.stacks import spread_out
 from ..equations import Equations
-from ..small import spread_out
 from .edges import find_edges
 from .table import (
     BULK,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..checks import Array
+from ..compute.stacks import spread_out
 from ..equations import Equations
-from ..small import spread_out
 from .mesh import ORDER, WIDEST_CELL, Bulks, Stencils
 from .table import BULK, HARD, LOWER, UPPER, Table, between, solved_at
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import Array
-from ..small import spread_out
+from ..compute.stacks import spread_out
 from .mesh import Bulks, Stencils, angle_of
 from .table import Nodes
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from ..checks import Array
-from ..curve import Solution
+from ..compute.progress import Reporter
 from ..equations import Equations
-from ..progress import Reporter
+from ..equations.solution import Solution
 from .brackets import mark_tails, narrow, open_brackets
 from .bulks import MASS_ROUNDING, NODE_SHARE, refine, rows_of_bulks, tail_power
 from .curve import BulkCurve

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..checks import Array
+from ..compute.stacks import apply, inverses
 from ..equations import Equations
-from ..small import apply, inverses
 from .points import nonlinearity
 from .table import LOWER, UPPER, Table
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..checks import Array
+from ..compute.progress import Recorder
+from ..compute.stacks import apply, inverses
 from ..equations import Equations
 from ..equations.system import Linearisation
-from ..progress import Recorder
-from ..small import apply, inverses
 
 
 class Route(NamedTuple):

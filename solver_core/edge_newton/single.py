@@ -7,9 +7,9 @@ J^(−1/2) is concave, so Newton's method from a pole rises straight to the edge
 
 import numpy as np
 
-from ..blocks import DiagonalBlock
 from ..checks import EPS, Array
 from ..equations import Equations
+from ..model.blocks import DiagonalBlock
 from .brackets import NARROWEST
 from .table import LOWER, UPPER, Table
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..checks import Array
 from ..equations import Equations
-from ..structure import Problem
+from ..model.structure import Problem
 from .curve import BulkCurve
 from .edges import find_edges
 from .single import explicit_edges

@@ -5,9 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..backend import Backend, DeviceArray
-from ..blocks import DenseBlock
-from ..population import rounding
+from ..compute.backend import Backend, DeviceArray
+from ..model.blocks import DenseBlock
+from ..model.population import rounding
 from .kernel import Kernel, Results
 
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..backend import Backend, DeviceArray
-from ..blocks import DiagonalBlock
+from ..compute.backend import Backend, DeviceArray
+from ..model.blocks import DiagonalBlock
 from .kernel import Kernel, Results
 
 

@@ -12,7 +12,7 @@ batch's problems a point belongs to.
 
 from abc import ABC, abstractmethod
 
-from ..backend import Backend, DeviceArray
+from ..compute.backend import Backend, DeviceArray
 
 Results = tuple[DeviceArray, ...]
 

@@ -12,10 +12,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from ..backend import Backend
-from ..blocks import DenseBlock, DiagonalBlock
 from ..checks import EPS, Array
-from ..structure import Problem
+from ..compute.backend import Backend
+from ..model.blocks import DenseBlock, DiagonalBlock
+from ..model.structure import Problem
 from .dense import DenseKernel
 from .diagonal import DiagonalKernel
 from .kernel import Kernel, Results

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import Array
-from ..curve import Solution
+from ..compute.progress import Reporter
 from ..equations import Equations
-from ..progress import Reporter
+from ..equations.solution import Solution
 from .curve import LinearCurve
 from .grid import first_grid, regrid
 from .homotopy import iterate

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ..blocks import DenseBlock
 from ..checks import Array
-from ..small import enumerated, spread_out
-from ..structure import Problem
+from ..compute.stacks import enumerated, spread_out
+from ..model.blocks import DenseBlock
+from ..model.structure import Problem
 from .settings import MixAndMix
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from ..checks import Array
+from ..compute.progress import Recorder
 from ..equations import Equations
-from ..progress import Recorder
 from .anderson import mix
 from .settings import MixAndMix
 

@@ -4,13 +4,13 @@ import warnings
 
 import numpy as np
 
-from .backend import CPU
-from .checks import Array, ConvergenceWarning
-from .edge_newton.points import find_roots_even_on_edges
-from .equations import Equations
-from .mixture import Mixture, independent_problems
-from .structure import Problem
-from .threads import serial_blas
+from ..checks import Array, ConvergenceWarning
+from ..compute.backend import CPU
+from ..compute.threads import serial_blas
+from ..edge_newton.points import find_roots_even_on_edges
+from ..equations import Equations
+from ..model.mixture import Mixture, independent_problems
+from ..model.structure import Problem
 
 
 def stieltjes(mixture: Mixture, z: Array, atom: float) -> Array:

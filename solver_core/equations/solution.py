@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
-from .checks import Array
+from ..checks import Array
 
 
 class Curve(Protocol):

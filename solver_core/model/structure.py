@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
+from ..checks import MAX_POPULATIONS, Array, frozen, proportions
 from .blocks import Block, dense_block, diagonal_block
-from .checks import MAX_POPULATIONS, Array, frozen, proportions
 from .nullity import Rank, sample_rank
 from .population import Factor, checked, diagonal_factor
 

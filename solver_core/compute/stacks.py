@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .checks import Array
+from ..checks import Array
 
 
 def inverses(matrices: Array) -> Array:

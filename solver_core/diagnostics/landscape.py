@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .backend import Backend, DeviceArray
-from .blocks import DenseBlock
-from .checks import Array, number, numeric_array, whole_number
-from .devices import on_device
-from .edge_newton.points import find_roots_even_on_edges
-from .equations import Equations
-from .mixture import Mixture, whole_problem
-from .structure import Problem
-from .threads import serial_blas
+from ..checks import Array, number, numeric_array, whole_number
+from ..compute.backend import Backend, DeviceArray
+from ..compute.devices import on_device
+from ..compute.threads import serial_blas
+from ..edge_newton.points import find_roots_even_on_edges
+from ..equations import Equations
+from ..model.blocks import DenseBlock
+from ..model.mixture import Mixture, whole_problem
+from ..model.structure import Problem
 
 
 @dataclass(frozen=True)

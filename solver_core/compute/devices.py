@@ -6,8 +6,8 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any, TypeVar
 
+from ..checks import choice
 from .backend import CPU, Backend, DeviceError
-from .checks import choice
 
 Result = TypeVar("Result")
 

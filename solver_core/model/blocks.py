@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from .checks import Array
+from ..checks import Array
 from .population import Factor, rounding
 
 

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from solver_core import MixAndMix, Mixture, covariances, solve
-from solver_core.mixture import independent_problems, whole_problem
+from solver_core.model.mixture import independent_problems, whole_problem
 
 
 @pytest.mark.parametrize(

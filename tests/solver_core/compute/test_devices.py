@@ -11,14 +11,14 @@ from solver_core import (
     MixAndMix,
     Mixture,
     covariances,
-    devices,
     gpu_problem,
     landscape,
     simulate,
     solve,
     solve_many,
 )
-from solver_core.backend import Backend
+from solver_core.compute import devices
+from solver_core.compute.backend import Backend
 from tests.truth import reference
 
 MIXTURES = {
@@ -131,7 +131,8 @@ def test_a_broken_cupy_is_explained_and_the_cpu_never_imports_it(tmp_path):
     code = f"""
 import sys
 sys.path.insert(0, {str(tmp_path)!r})
-from solver_core import Mixture, devices, solve
+from solver_core import Mixture, solve
+from solver_core.compute import devices
 devices.WORTH_A_GPU = 0
 for device in ("cpu", "auto", "gpu"):
     print(solve(Mixture([[1]], gamma=1), device=device).device)"""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from .checks import Array, Progress
+from ..checks import Array, Progress
 
 #: Receives Im z / |z|, e and |h| of the points still running, before each step.
 Recorder = Callable[[Array, Array, Array], None]

@@ -11,18 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .backend import CPU
-from .checks import Array, Progress
-from .edge_newton.curve import BulkCurve
-from .edge_newton.edges import find_edges
-from .edge_newton.settings import EdgeNewton
-from .edge_newton.table import BULK, LOWER, UPPER
-from .equations import Equations
-from .mixture import Mixture, independent_problems
-from .progress import Reporter
-from .solve import solve_together
-from .spectrum import Spectrum
-from .threads import serial_blas
+from ..checks import Array, Progress
+from ..compute.backend import CPU
+from ..compute.progress import Reporter
+from ..compute.threads import serial_blas
+from ..edge_newton.curve import BulkCurve
+from ..edge_newton.edges import find_edges
+from ..edge_newton.settings import EdgeNewton
+from ..edge_newton.table import BULK, LOWER, UPPER
+from ..equations import Equations
+from ..model.mixture import Mixture, independent_problems
+from ..spectra.solve import solve_together
+from ..spectra.spectrum import Spectrum
 
 #: Edges are exact at any tolerance, and the search of dips finds the narrow gaps.
 SURVEY = EdgeNewton(tolerance=1e-4)

@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .backend import CPU
-from .checks import Array, number
-from .edge_newton.points import find_roots
-from .equations import Equations
-from .mixandmix import MixAndMix
-from .mixandmix.homotopy import iterate
-from .mixture import Mixture, whole_problem
-from .solve import Method, checked_method
-from .threads import serial_blas
+from ..checks import Array, number
+from ..compute.backend import CPU
+from ..compute.threads import serial_blas
+from ..edge_newton.points import find_roots
+from ..equations import Equations
+from ..mixandmix import MixAndMix
+from ..mixandmix.homotopy import iterate
+from ..model.mixture import Mixture, whole_problem
+from ..spectra.solve import Method, checked_method
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import numpy as np
 from scipy.signal import find_peaks
 
-from .checks import GAMMA_RANGE, Array, Progress, number
+from ..checks import GAMMA_RANGE, Array, Progress, number
+from ..compute.progress import Reporter
+from ..model.mixture import Mixture, whole_problem
+from ..spectra.spectrum import Spectrum
 from .gaps import SURVEY, follow_gaps, sections
-from .mixture import Mixture, whole_problem
-from .progress import Reporter
-from .spectrum import Spectrum
 from .sweep import sweep
 
 STEPS_PER_DECADE = 8

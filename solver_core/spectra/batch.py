@@ -7,13 +7,13 @@ from concurrent.futures import Executor, as_completed
 
 import numpy as np
 
-from .backend import DeviceError
-from .checks import ConvergenceWarning, Progress, choice
-from .curve import Solution
-from .devices import on_device
-from .mixandmix.curve import LinearCurve
-from .mixture import Mixture, evaluation_cost
-from .progress import Reporter
+from ..checks import ConvergenceWarning, Progress, choice
+from ..compute.backend import DeviceError
+from ..compute.devices import on_device
+from ..compute.progress import Reporter
+from ..equations.solution import Solution
+from ..mixandmix.curve import LinearCurve
+from ..model.mixture import Mixture, evaluation_cost
 from .solve import Method, checked_method, solve_together
 from .spectrum import Spectrum
 

@@ -6,20 +6,20 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .backend import Backend
-from .checks import ConvergenceWarning, Progress
-from .curve import Solution
-from .devices import on_device
-from .edge_newton.curve import BulkCurve
-from .edge_newton.driver import solve_bulks
-from .edge_newton.settings import EdgeNewton
-from .equations import Equations
-from .mixandmix import MixAndMix, solve_on_grid
-from .mixture import Mixture, evaluation_cost, independent_problems, whole_problem
-from .progress import Reporter
+from ..checks import ConvergenceWarning, Progress
+from ..compute.backend import Backend
+from ..compute.devices import on_device
+from ..compute.progress import Reporter
+from ..compute.threads import serial_blas
+from ..edge_newton.curve import BulkCurve
+from ..edge_newton.driver import solve_bulks
+from ..edge_newton.settings import EdgeNewton
+from ..equations import Equations
+from ..equations.solution import Solution
+from ..mixandmix import MixAndMix, solve_on_grid
+from ..model.mixture import Mixture, evaluation_cost, independent_problems, whole_problem
+from ..model.structure import Problem
 from .spectrum import Spectrum
-from .structure import Problem
-from .threads import serial_blas
 
 Method = EdgeNewton | MixAndMix
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
+from ..checks import EPS, Array
 from .blocks import Block
-from .checks import EPS, Array
 
 
 class Rank(NamedTuple):

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from distributed import Client, LocalCluster
 
-from solver_core import ConvergenceWarning, MixAndMix, Mixture, batch, solve, solve_many
+from solver_core import ConvergenceWarning, MixAndMix, Mixture, solve, solve_many
+from solver_core.spectra import batch
 from tests.random_mixtures import random_mixture
 from tests.truth import reference
 

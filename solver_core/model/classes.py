@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import MAX_DENSE_SIZE, MAX_POPULATIONS, Array, numeric_array
+from ..checks import MAX_DENSE_SIZE, MAX_POPULATIONS, Array, numeric_array
 
 
 def class_covariances(X: ArrayLike, labels: ArrayLike | None) -> tuple[list[Array], list[int]]:

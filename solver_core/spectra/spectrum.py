@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
-from .checks import Array, frozen, number
-from .curve import Solution
-from .mixture import Mixture
+from ..checks import Array, frozen, number
+from ..equations.solution import Solution
+from ..model.mixture import Mixture
 from .stieltjes import stieltjes
 
 REPR_ROWS = 12

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..checks import GAMMA_RANGE, Array, number, proportions
 from .blocks import Block, DenseBlock
-from .checks import GAMMA_RANGE, Array, number, proportions
 from .classes import class_covariances
 from .structure import Problem, Structure
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .checks import EPS, MAX_DENSE_SIZE, MAX_DIAGONAL_SIZE, Array, frozen, numeric_array
+from ..checks import EPS, MAX_DENSE_SIZE, MAX_DIAGONAL_SIZE, Array, frozen, numeric_array
 
 # Directions closer than this angle count as one. The error that this makes is its square.
 SMALLEST_ANGLE = 1e-7

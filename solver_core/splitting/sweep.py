@@ -3,11 +3,11 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Array, Progress, number, numeric_array, whole_number
-from .mixture import Mixture, checked_mixture
-from .progress import Reporter
-from .solve import Method, solve
-from .spectrum import Spectrum
+from ..checks import Array, Progress, number, numeric_array, whole_number
+from ..compute.progress import Reporter
+from ..model.mixture import Mixture, checked_mixture
+from ..spectra.solve import Method, solve
+from ..spectra.spectrum import Spectrum
 
 
 def sweep(

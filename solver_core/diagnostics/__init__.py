@@ -1,0 +1,1 @@
+"""A look inside the solvers at one point."""

@@ -1,0 +1,1 @@
+"""From mixtures to their spectra, and what a spectrum answers."""

@@ -1,0 +1,1 @@
+"""Spectra along a parameter, and where their gaps open and close."""
