@@ -6,7 +6,7 @@ import panel_material_ui as pmui
 from bokeh.models import ColumnDataSource
 from bokeh.plotting import figure
 
-from explorer.views.template import template
+from explorer.server.template import template
 
 x = np.linspace(0, 10, 400)
 source = ColumnDataSource({"x": x, "y": np.sin(x)}, name="curve")

@@ -10,11 +10,11 @@ import psutil
 from numpy.typing import ArrayLike
 
 from explorer.files.links import link_of
-from explorer.library import preset
-from explorer.limits import PAGE
-from explorer.model import mixture_of
 from explorer.results.axes import Axes
-from explorer.scenario import checked
+from explorer.scenario.limits import PAGE
+from explorer.scenario.mixture import mixture_of
+from explorer.scenario.presets import preset
+from explorer.scenario.settings import checked
 from solver_core import solve
 from tests.browser.driver import free_port, running
 

@@ -8,11 +8,11 @@ from statistics import median
 
 import numpy as np
 
-from explorer.library import preset
-from explorer.matrix import Array
-from explorer.model import mixture_of
 from explorer.results.phase import phases
 from explorer.results.phase_picture import picture
+from explorer.scenario.matrix import Array
+from explorer.scenario.mixture import mixture_of
+from explorer.scenario.presets import preset
 from solver_core import EdgeNewton, MixAndMix, Mixture, Spectrum, covariances, solve
 
 from .timing import in_units, print_table, seconds, unit

@@ -1,5 +1,5 @@
 """What `panel serve explorer` runs for each visitor."""
 
-from explorer.page import TITLE, serve_page
+from explorer.server.page import TITLE, serve_page
 
 serve_page().servable(title=TITLE)

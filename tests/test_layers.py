@@ -9,40 +9,75 @@ import pytest
 import solver_core
 
 ROOT = Path(__file__).parents[1]
-PAGE = ("panel", "panel_material_ui", "bokeh", "holoviews", "explorer.views", "explorer.page")
-STATE = (*PAGE, "param", "explorer.state", "explorer.engine")
+#: Each part of a package may import only from itself and from earlier rows.
+ORDER = {
+    "solver_core": [
+        "checks",
+        "covariances",
+        "compute",
+        "model",
+        "equations",
+        "simulate mixandmix edge_newton",
+        "spectra",
+        "splitting",
+        "diagnostics",
+        "__init__",
+    ],
+    "explorer": [
+        "scenario",
+        "results",
+        "files",
+        "work",
+        "views",
+        "server",
+        "cli",
+        "notebook",
+        "main __init__",
+    ],
+}
+WIDGETS = ("panel", "panel_material_ui", "bokeh")
 FORBIDDEN = {
-    "solver_core/**/*.py": (*STATE, "explorer", "pandas", "matplotlib"),
-    "explorer/scenario.py": (*STATE, "explorer.model", "explorer.results", "explorer.files"),
-    "explorer/model.py": (*STATE, "explorer.results", "explorer.files"),
-    "explorer/results/*.py": (*STATE, "explorer.files"),
-    "explorer/files/*.py": STATE,
-    "explorer/state.py": (*PAGE, "explorer.engine", "explorer.results"),
-    "explorer/engine.py": PAGE,
-    "explorer/views/*.py": ("explorer.engine", "explorer.page", "explorer.model", "scipy"),
+    "solver_core": (*WIDGETS, "holoviews", "param", "explorer", "pandas", "matplotlib"),
+    "explorer/scenario": (*WIDGETS, "holoviews", "param"),
+    "explorer/results": (*WIDGETS, "holoviews", "param"),
+    "explorer/files": (*WIDGETS, "param"),
+    "explorer/work": (*WIDGETS, "holoviews"),
+    "explorer/views": ("explorer.work.engine", "explorer.scenario.mixture", "scipy"),
 }
 
 
-def imported(pattern):
-    paths = list(ROOT.glob(pattern))
+def imported(folder):
+    """Each file below the folder, with each dotted name that it imports."""
+    paths = [path.relative_to(ROOT) for path in (ROOT / folder).rglob("*.py")]
     assert paths
     for path in paths:
-        package = ".".join(path.relative_to(ROOT).parent.parts)
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        for node in ast.walk(ast.parse((ROOT / path).read_text("utf-8"))):
             if isinstance(node, ast.Import):
-                yield from ((path.name, alias.name) for alias in node.names)
+                yield from ((path, alias.name) for alias in node.names)
             elif isinstance(node, ast.ImportFrom):
-                module = resolve_name("." * node.level + (node.module or ""), package)
-                yield from ((path.name, f"{module}.{alias.name}") for alias in node.names)
+                name = "." * node.level + (node.module or "")
+                module = resolve_name(name, ".".join(path.parent.parts))
+                yield from ((path, f"{module}.{alias.name}") for alias in node.names)
 
 
-@pytest.mark.parametrize("pattern", FORBIDDEN)
-def test_nothing_is_imported_from_further_on(pattern):
-    banned = tuple(f"{name}." for name in FORBIDDEN[pattern])
-    assert [pair for pair in imported(pattern) if f"{pair[1]}.".startswith(banned)] == []
+@pytest.mark.parametrize("package", ORDER)
+def test_each_folder_imports_only_from_those_before_it(package):
+    rank = {part: row for row, parts in enumerate(ORDER[package]) for part in parts.split()}
+    present = {path.relative_to(ROOT).parts[1] for path in (ROOT / package).rglob("*.py")}
+    assert {name.removesuffix(".py") for name in present} == set(rank)
+    for path, name in imported(package):
+        own, (top, _, rest) = path.parts[1].removesuffix(".py"), name.partition(".")
+        if top == package and (other := rest.partition(".")[0]) != own:
+            assert rank[other] < rank[own], f"{path} imports {name}"
+
+
+@pytest.mark.parametrize("folder", FORBIDDEN)
+def test_each_folder_keeps_clear_of_what_is_not_its_job(folder):
+    banned = tuple(f"{name}." for name in FORBIDDEN[folder])
+    assert [pair for pair in imported(folder) if f"{pair[1]}.".startswith(banned)] == []
 
 
 def test_the_app_uses_only_the_librarys_public_names():
-    used = {name for _, name in imported("explorer/**/*.py") if name.startswith("solver_core.")}
+    used = {name for _, name in imported("explorer") if name.startswith("solver_core.")}
     assert used
     assert used <= {f"solver_core.{name}" for name in solver_core.__all__}

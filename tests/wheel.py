@@ -15,8 +15,8 @@ PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
 CONTENTS = """
 import json, pathlib, explorer
-from explorer.lessons import lesson_titles, read_lesson
-from explorer.library import SAMPLE_TABLE, presets
+from explorer.files.lessons import lesson_titles, read_lesson
+from explorer.scenario.presets import SAMPLE_TABLE, presets
 
 package = pathlib.Path(explorer.__file__).parent
 print(json.dumps({

@@ -13,7 +13,7 @@ import panel as pn
 from panel.io.resources import LOCAL_DIST
 from tornado.process import task_id
 
-from ..page import TITLE, serve_page
+from ..server.page import TITLE, serve_page
 
 ROUTE = "/explorer"
 EVERY_INTERFACE = ("0.0.0.0", "::")

@@ -12,18 +12,20 @@ from tqdm import tqdm
 
 from solver_core import ConvergenceWarning
 
-from .. import limits
-from ..edits import Edits
-from ..files import export, imports, script
-from ..files.figure import FORMATS, figure
+from ..files import imports
+from ..files.exports import script
+from ..files.exports import tables as export
+from ..files.exports.figure import FORMATS, figure
 from ..files.links import link_of, scenario_at
-from ..files.readers import read_covariances, read_observed, read_table
+from ..files.readers.read import read_covariances, read_observed, read_table
+from ..files.readers.typed import parse_list, parse_number
 from ..files.stored import from_json, to_json
-from ..files.typed import parse_list, parse_number
-from ..library import preset
 from ..results.observed import verdict
 from ..results.spectrum import Solved, solve_scenario
-from ..scenario import Scenario, checked
+from ..scenario import limits
+from ..scenario.edits import Edits
+from ..scenario.presets import preset
+from ..scenario.settings import Scenario, checked
 from . import say
 
 Content = TypeVar("Content")

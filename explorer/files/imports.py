@@ -7,13 +7,13 @@ import numpy as np
 
 from solver_core import Mixture
 
-from ..edits import Edits, added
-from ..limits import PAGE
-from ..matrix import Matrix
-from ..scenario import Covariance, Population, Scenario
-from ..wording import counted
-from .readers import Observed, Read
-from .tables import Table
+from ..scenario.edits import Edits, added
+from ..scenario.limits import PAGE
+from ..scenario.matrix import Matrix
+from ..scenario.settings import Covariance, Population, Scenario
+from ..scenario.wording import counted
+from .readers.read import Observed, Read
+from .readers.tables import Table
 
 #: Where covariances go: in place of all the populations, beside them, or into one.
 Target = Literal["all", "new"] | int

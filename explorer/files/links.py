@@ -13,10 +13,10 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
-from ..library import OPENING_PRESET, preset
-from ..scenario import Covariance, Scenario
+from ..scenario.presets import OPENING_PRESET, preset
+from ..scenario.settings import Covariance, Scenario
+from .readers.typed import parse_number
 from .stored import VERSION, from_data, parsed
-from .typed import parse_number
 
 #: Proxies commonly refuse a request line of more than 8 kB.
 LONGEST_LINK = 6000

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from solver_core import Mixture
 
-from .. import limits
-from ..model import mixture_of
-from ..scenario import Scenario, checked
-from .delimited import decoded
+from ..scenario import limits
+from ..scenario.mixture import mixture_of
+from ..scenario.settings import Scenario, checked
+from .readers.delimited import decoded
 
 VERSION = 1
 

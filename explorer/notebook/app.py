@@ -7,7 +7,7 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from .. import library
+from ..scenario import presets as library
 
 HOST = "127.0.0.1"
 APP_HEIGHT = 800

@@ -5,9 +5,9 @@ import numpy as np
 
 from solver_core import Spectrum
 
-from .. import palette
 from ..results.axes import Axes
-from ..wording import percent
+from ..scenario import palette
+from ..scenario.wording import percent
 
 
 def plot(

@@ -7,8 +7,8 @@ import numpy as np
 
 from solver_core import Spectrum
 
-from ..matrix import Array
-from ..scenario import View
+from ..scenario.matrix import Array
+from ..scenario.settings import View
 
 Limits = tuple[float, float]
 

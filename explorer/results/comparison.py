@@ -7,10 +7,10 @@ import numpy as np
 
 from solver_core import Spectrum, solve, trace
 
-from ..jobs import Progress
-from ..matrix import Array
-from ..scenario import Solver
-from ..wording import counted, percent
+from ..scenario.matrix import Array
+from ..scenario.settings import Solver
+from ..scenario.wording import counted, percent
+from .analysis import Progress
 from .spectrum import Solved
 
 MOST_RETRACED = 12

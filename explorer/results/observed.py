@@ -6,8 +6,8 @@ import numpy as np
 
 from solver_core import Spectrum
 
-from ..matrix import Array
-from ..wording import counted
+from ..scenario.matrix import Array
+from ..scenario.wording import counted
 from .sample import histogram
 
 #: Eigenvalues below this share of the largest are rounded zeros.

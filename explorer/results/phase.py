@@ -10,11 +10,11 @@ from scipy.special import expit
 
 from solver_core import EdgeNewton, Spectrum, critical_gammas, follow_gaps, sweep
 
-from ..edits import Edits, reweighted
-from ..jobs import Progress
-from ..matrix import Array
-from ..model import dense_size, mixture_of
-from ..scenario import Scenario
+from ..scenario.edits import Edits, reweighted
+from ..scenario.matrix import Array
+from ..scenario.mixture import dense_size, mixture_of
+from ..scenario.settings import Scenario
+from .analysis import Progress
 
 GAMMA_SPAN = (0.01, 10.0)
 ROWS = 49

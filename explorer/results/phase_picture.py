@@ -8,7 +8,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from solver_core import Spectrum
 
-from ..matrix import Array
+from ..scenario.matrix import Array
 from .axes import Axes
 from .phase import Phase
 

@@ -8,9 +8,9 @@ import numpy as np
 
 from solver_core import EdgeNewton, MixAndMix, landscape, trace
 
-from ..jobs import Progress
-from ..matrix import Array
-from ..scenario import Solver, View
+from ..scenario.matrix import Array
+from ..scenario.settings import Solver, View
+from .analysis import Progress
 from .spectrum import Solved
 
 NEWTON, CURRENT, PLAIN, COLD = "Newton", "MIXANDMIX", "Fixed point", "No homotopy"

@@ -9,9 +9,9 @@ import numpy as np
 
 from solver_core import Spectrum, simulate
 
-from ..jobs import Progress
-from ..matrix import Array
-from ..scenario import Simulation
+from ..scenario.matrix import Array
+from ..scenario.settings import Simulation
+from .analysis import Progress
 from .spectrum import Solved
 
 BARS = 80

@@ -8,10 +8,10 @@ import numpy as np
 
 from solver_core import EdgeNewton, Spectrum, solve
 
-from ..jobs import Progress
-from ..matrix import Array
-from ..model import mixture_of
-from ..scenario import Scenario, Solver
+from ..scenario.matrix import Array
+from ..scenario.mixture import mixture_of
+from ..scenario.settings import Scenario, Solver
+from .analysis import Progress
 
 PREVIEW_TOLERANCE = 1e-3
 MOST_RUG_MARKS = 200

@@ -8,8 +8,8 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from .. import palette
-from ..limits import PAGE
+from ..scenario import palette
+from ..scenario.limits import PAGE
 
 BUTTON = """
 button { font: 500 0.92rem Roboto, sans-serif; padding: 6px 12px; cursor: pointer; color: inherit;

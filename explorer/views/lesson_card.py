@@ -5,7 +5,7 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from .. import palette
+from ..scenario import palette
 from .browser import script
 
 

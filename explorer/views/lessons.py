@@ -5,9 +5,9 @@ from pathlib import Path
 import panel as pn
 import panel_material_ui as pmui
 
-from ..lessons import LESSONS, Lesson, lesson_titles, read_lesson
-from ..scenario import Scenario
-from ..state import Store
+from ..files.lessons import LESSONS, Lesson, lesson_titles, read_lesson
+from ..scenario.settings import Scenario
+from ..work.state import Store
 from .lesson_card import Card
 
 #: A narrower window has no room for a third column, so the text moves above the controls.

@@ -5,13 +5,14 @@ from typing import Any
 
 import panel_material_ui as pmui
 
-from ..files import export, script
-from ..files.figure import figure
+from ..files.exports import script
+from ..files.exports import tables as export
+from ..files.exports.figure import figure
 from ..files.links import address_of, link_of, scenario_at
 from ..files.stored import to_json
 from ..results.spectrum import solve_scenario
-from ..scenario import Scenario
-from ..state import Store
+from ..scenario.settings import Scenario
+from ..work.state import Store
 from .browser import Browser
 
 TABLES = {

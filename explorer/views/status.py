@@ -5,9 +5,9 @@ import param
 from panel.custom import JSComponent
 
 from ..results.spectrum import Solved
-from ..scenario import METHODS
-from ..state import Store
-from ..wording import counted
+from ..scenario.settings import METHODS
+from ..scenario.wording import counted
+from ..work.state import Store
 
 JOBS = {
     "solved": "Solving",

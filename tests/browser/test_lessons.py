@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from explorer.lessons import lesson_titles, read_lesson
+from explorer.files.lessons import lesson_titles, read_lesson
 
 MATHJAX_LOADED = "[...document.scripts].some(script => script.src.includes('mathjax'))"
 

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 from scipy.integrate import cumulative_trapezoid
 
-from explorer.library import presets
+from explorer.scenario.presets import presets
 
 GAMMA = "Aspect ratio γ = M/N"
 

@@ -1,0 +1,1 @@
+"""What leaves the app: tables, figures and scripts."""

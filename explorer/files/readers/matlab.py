@@ -1,0 +1,132 @@
+"""MATLAB's .mat files. SciPy trusts their sizes and type codes, so these are checked first."""
+
+import io
+import math
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...scenario import limits
+from ...scenario.matrix import Array
+from .arrays import MOST_ARRAYS
+from .grid import check_bytes
+from .numerals import quoted
+
+HEADER = 128
+MATRIX, COMPRESSED = 14, 15
+PLAIN_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
+CELL, CHAR, SPARSE, LAST_NUMERIC = 1, 4, 5, 15
+COMPLEX_FLAG = 0x800
+
+
+def is_version_5(data: bytes) -> bool:
+    return data[124:HEADER] in (b"\0\1IM", b"\1\0MI")
+
+
+def read_mat(data: bytes, notes: list[str]) -> dict[str, Array]:
+    import scipy.io
+
+    if is_version_5(data):
+        data = _vetted(data, notes)
+    else:
+        shapes = [shape for _, shape, _ in scipy.io.whosmat(io.BytesIO(data))]
+        check_bytes(8 * sum(abs(math.prod(map(int, shape))) for shape in shapes))
+    arrays = {}
+    for name, value in scipy.io.loadmat(io.BytesIO(data)).items():
+        if name.startswith("__"):
+            continue
+        if value.dtype.kind != "O":
+            arrays[name] = _dense(value)
+        elif all(item.dtype.kind == "U" and item.size <= 1 for item in value.flat):
+            arrays[name] = np.array(["".join(item.flat) for item in value.flat])
+        else:
+            items = enumerate(value.ravel(order="F"), 1)
+            arrays |= {f"{name}{{{k}}}": _dense(item) for k, item in items}
+    return arrays
+
+
+def _dense(value: Any) -> Array:
+    if isinstance(value, np.ndarray):
+        return value
+    value = value.tocsc()
+    value.check_format(full_check=True)
+    return np.asarray(value.toarray())
+
+
+def _vetted(data: bytes, notes: list[str]) -> bytes:
+    """The file again, uncompressed, with only its plain arrays and cell arrays of them."""
+    order = "<" if data[126:HEADER] == b"IM" else ">"
+    kept, unpacked, claimed = [data[:HEADER]], 0, 0
+    for count, (kind, body) in enumerate(_elements(memoryview(data)[HEADER:], order)):
+        if count == MOST_ARRAYS:
+            raise ValueError(f"The file has more arrays than the limit of {MOST_ARRAYS}")
+        if kind == COMPRESSED:
+            stream = zlib.decompressobj()
+            kind, size = struct.unpack(order + "II", stream.decompress(body, 8))
+            unpacked += size
+            check_bytes(unpacked)
+            body = memoryview(stream.decompress(stream.unconsumed_tail, size + 1))
+            if len(body) != size or not stream.eof:
+                raise EOFError
+        if kind != MATRIX:
+            raise TypeError
+        name, size = _measured(body, order, inner=False)
+        if size is None:
+            if name:
+                notes.append(f"Left out the variable {quoted(name)}, which is not a plain array.")
+            continue
+        claimed += size
+        check_bytes(claimed)
+        kept += [struct.pack(order + "II", MATRIX, len(body)), bytes(body)]
+    if len(kept) == 1:
+        raise ValueError("The file has no numeric array; save one outside any struct or table")
+    return b"".join(kept)
+
+
+def _measured(body: memoryview, order: str, inner: bool) -> tuple[str, Any]:
+    """A variable's name, and its size in bytes when loaded, or None if it is not plain."""
+    if inner and not body:
+        return "", 0
+    parts = _elements(body, order)
+    flags_type, flag_bytes = next(parts)
+    if flags_type != 6 or len(flag_bytes) != 8:
+        raise TypeError
+    flags = struct.unpack_from(order + "I", flag_bytes)[0]
+    kind, second, name = flags & 0xFF, next(parts)[1], next(parts)[1]
+    if kind > LAST_NUMERIC:  # an object, whose name comes where the shape would
+        return bytes(second).decode("latin-1") if kind == 17 else "", None
+    text = bytes(name).decode("latin-1")
+    if not (kind >= CHAR or (kind == CELL and not inner)) or not (text or inner):
+        return text, None
+    count = math.prod(np.frombuffer(second, order + "u4")[:32].tolist())
+    check_bytes(count)
+    if kind == CELL:
+        if count > limits.MAX_DIAGONAL_SIZE:
+            raise ValueError(f"The cell array {quoted(text)} is past the limit of 100,000 cells")
+        cells = [(code, _measured(cell, order, inner=True)[1]) for code, cell in parts]
+        if len(cells) != count or any(code != MATRIX for code, _ in cells):
+            raise TypeError
+        sizes = [size for _, size in cells]
+        return text, None if None in sizes else sum(sizes)
+    codes = [code for code, _ in parts]
+    expected = (3 if kind == SPARSE else 1) + bool(flags & COMPLEX_FLAG)
+    if len(codes) != expected or not PLAIN_TYPES.issuperset(codes):
+        raise TypeError
+    return text, count * (4 if kind in (CHAR, 7) else 8)
+
+
+def _elements(data: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    at = 0
+    while at < len(data):
+        kind, size = struct.unpack_from(order + "II", data, at)
+        if kind >> 16:  # a small element keeps its size in the tag
+            yield kind & 0xFFFF, data[at + 4 : at + 4 + min(kind >> 16, 4)]
+            at += 8
+            continue
+        if at + 8 + size > len(data):
+            raise EOFError
+        yield kind, data[at + 8 : at + 8 + size]
+        at += 8 + size + (0 if kind == COMPRESSED else -size % 8)

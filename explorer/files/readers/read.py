@@ -1,0 +1,130 @@
+"""Read covariances, data tables and observed eigenvalues from the bytes of a file.
+
+Whatever was left out, repaired or guessed is in the notes. Every failure is a ValueError.
+"""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenario.limits import MAX_DIAGONAL_SIZE
+from ...scenario.matrix import Array
+from ...scenario.settings import Covariance
+from . import covariances
+from .formats import opened
+from .frame import Frame
+from .grid import Grid
+from .layout import framed
+from .numerals import quoted
+from .tables import Table, frame_of_arrays, tabled
+
+
+class Read(NamedTuple):
+    covariances: list[Covariance]
+    notes: list[str]
+
+
+class Observed(NamedTuple):
+    values: tuple[float, ...]
+    notes: list[str]
+
+
+def read_covariances(name: str, data: bytes) -> Read:
+    """A matrix, a list of eigenvalues with optional multiplicities, or a stack of matrices."""
+    with _noting() as notes:
+        content = opened(name, data, notes, "covariances")
+        if isinstance(content, Grid):
+            return Read([covariances.from_frame(framed(content, notes), notes)], notes)
+        return Read(covariances.from_arrays(content, notes), notes)
+
+
+def read_table(
+    name: str,
+    data: bytes,
+    *,
+    label: str | None = None,
+    transpose: bool = False,
+    standardise: bool = False,
+) -> Table:
+    """Observations in rows, or in columns with `transpose`.
+
+    `label` is a column's name or its number from 1, "" for no labels, or None for the obvious one.
+    """
+    with _noting() as notes:
+        content = opened(name, data, notes, "table")
+        if isinstance(content, Grid):
+            frame = framed(content, notes, transpose)
+        else:
+            frame = frame_of_arrays(content, notes, transpose)
+        return tabled(frame, label, standardise, notes)
+
+
+def read_observed(name: str, data: bytes) -> Observed:
+    """One list of eigenvalues, or several draws side by side."""
+    with _noting() as notes:
+        content = opened(name, data, notes, "observed")
+        if isinstance(content, Grid):
+            frame = covariances.without_index(framed(content, notes), notes)
+        else:
+            frame = _one_array(covariances.numeric(content, notes), notes)
+        return Observed(tuple(_observed(frame, notes).tolist()), notes)
+
+
+def _one_array(arrays: dict[str, Array], notes: list[str]) -> Frame:
+    names = [name for name in arrays if covariances.EIGENVALUE_NAME.search(name)] or list(arrays)
+    if len(names) > 1:
+        shown = ", ".join(map(quoted, names[:5]))
+        raise ValueError(f"The file has several arrays ({shown}); save the eigenvalues alone")
+    if len(arrays) > 1:
+        notes.append(f"Of {len(arrays)} arrays, only {quoted(names[0])} was read.")
+    array = arrays[names[0]].squeeze()
+    if array.ndim > 2:
+        raise ValueError(f"The array is {'×'.join(map(str, array.shape))}, not a list")
+    _check_count(array.size)
+    return Frame.of_array(array if array.ndim == 2 else array.reshape(-1, 1))
+
+
+def _observed(frame: Frame, notes: list[str]) -> Array:
+    rows, columns = frame.values.shape
+    if columns > 1 and (named := covariances.named_columns(frame)):
+        notes += [f"Left out {quoted(frame.name(j))}." for j in range(columns) if j not in named]
+        values = covariances.eigenvalues(frame.only(named), notes)
+        if len(named) == 1:
+            return values[:, 0]
+        if (values[:, 1] % 1).any() or not values[:, 1].any():
+            raise ValueError("The multiplicities of observed eigenvalues must be whole counts")
+        _check_count(values[:, 1].sum())
+        notes.append(f"Repeated each eigenvalue as often as {quoted(frame.name(named[1]))} says.")
+        return np.repeat(values[:, 0], values[:, 1].astype(int))
+    if min(rows, columns) == 1:
+        return covariances.eigenvalues(covariances.as_column(frame), notes).ravel()
+    if frame.counts_rows(0):
+        notes.append("Left out the first column, which numbers the rows.")
+        return _observed(frame.only(list(range(1, columns))), notes)
+    if rows == columns and np.allclose(frame.values, frame.values.conj().T, rtol=1e-2):
+        raise ValueError("The file holds a symmetric matrix; give its eigenvalues as a list")
+    if columns == 2 or frame.names:
+        raise ValueError(
+            f"The file has {columns} columns; keep only the eigenvalues, or head them 'eigenvalue'"
+        )
+    _check_count(rows * columns)
+    notes.append(f"Pooled all {rows}×{columns} values as one list of eigenvalues.")
+    return covariances.eigenvalues(frame, notes).ravel()
+
+
+def _check_count(count: float) -> None:
+    if count > MAX_DIAGONAL_SIZE:
+        raise ValueError(f"The file has more eigenvalues than the limit of {MAX_DIAGONAL_SIZE:,}")
+
+
+@contextmanager
+def _noting() -> Iterator[list[str]]:
+    try:
+        with np.errstate(all="ignore"):  # gaps are NaN until they are reported
+            yield []
+    except Exception as error:
+        if type(error) is ValueError:
+            raise
+        raise ValueError("The file's layout is not one that can be read; save it as CSV") from error

@@ -1,0 +1,1 @@
+"""The frozen, stored description of what the page shows, and its Mixture."""

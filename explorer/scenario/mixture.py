@@ -1,0 +1,87 @@
+"""From a scenario to a Mixture."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+import numpy as np
+
+from solver_core import Mixture, covariances
+
+from .matrix import Array
+from .settings import FAMILIES, Covariance, Scenario
+
+#: Each takes its family's settings, in the order of FAMILIES.
+FUNCTIONS: dict[str, Callable[..., Array]] = {
+    "comb": covariances.comb,
+    "geometric": covariances.geometric,
+    "power-law": covariances.power_law,
+    "toeplitz": covariances.toeplitz,
+    "diag": covariances.diag,
+    "corr": covariances.corr,
+}
+
+
+def mixture_of(scenario: Scenario) -> Mixture:
+    """The scenario's mixture. Only a change of covariance decomposes anything again."""
+    specs = scenario.model[-1]
+    large = sum(spec.coordinates for spec in specs) > 1000
+    base = (_few_large if large else _many_small)(specs)
+    return base.replace(gamma=scenario.gamma, weights=scenario.shares)
+
+
+def dense_size(specs: Sequence[Covariance]) -> int | None:
+    """The M at which diagonals are sampled, or None if every population is a diagonal."""
+    fixed = [spec.dense_size for spec in specs if spec.fixed_size]
+    return max(fixed or [spec.size for spec in specs if spec.rotation], default=None)
+
+
+def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
+    size = dense_size(specs)
+    if size:
+        return Mixture([_at_size(spec, size) for spec in specs], gamma=1)
+    diagonals = [_as_given(spec) for spec in specs]
+    shares = [_shares(spec, len(values)) for spec, values in zip(specs, diagonals, strict=True)]
+    if all(np.array_equal(other, shares[0]) for other in shares):
+        return Mixture(diagonals, multiplicities=shares[0], gamma=1)
+    # Each diagonal is a step function on [0, 1]. Merge their breakpoints.
+    breaks = np.unique(np.concatenate([[0], *map(np.cumsum, shares)]))
+    breaks = breaks[np.diff(breaks, prepend=-1) > 1e-11]
+    middles = (breaks[1:] + breaks[:-1]) / 2
+    sampled = [_sampled(*pair, middles) for pair in zip(diagonals, shares, strict=True)]
+    return Mixture(sampled, multiplicities=np.diff(breaks), gamma=1)
+
+
+_many_small, _few_large = lru_cache(32)(_decomposed), lru_cache(3)(_decomposed)
+
+
+def unturned(spec: Covariance, size: int) -> Array:
+    """The covariance before its rotation; a diagonal is sampled at `size` midpoints."""
+    array = _as_given(spec)
+    if array.ndim == 2:
+        return array
+    return _sampled(array, _shares(spec, len(array)), (np.arange(size) + 0.5) / size)
+
+
+def _at_size(spec: Covariance, size: int) -> Array:
+    array = unturned(spec, size)
+    return covariances.rotate(array, spec.rotation, spec.seed) if spec.rotation else array
+
+
+def _sampled(values: Array, shares: Array, places: Array) -> Array:
+    steps = np.searchsorted(np.cumsum(shares), places, side="right")
+    return values[np.minimum(steps, len(values) - 1)]
+
+
+def _shares(spec: Covariance, count: int) -> Array:
+    listed = spec.family == "eigenvalues" and spec.multiplicities
+    shares = np.array(spec.multiplicities) if listed else np.ones(count)
+    shares /= shares.max()
+    return shares / shares.sum()
+
+
+def _as_given(spec: Covariance) -> Array:
+    if spec.family in FUNCTIONS:
+        arguments = (getattr(spec, name) for name in FAMILIES[spec.family][1])
+        return spec.scale * FUNCTIONS[spec.family](*arguments)
+    typed = spec.matrix.array if spec.family == "matrix" and spec.matrix else spec.eigenvalues
+    return spec.scale * np.asarray(typed)

@@ -1,0 +1,1 @@
+"""The page, and the process that serves it."""

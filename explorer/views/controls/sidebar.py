@@ -1,0 +1,111 @@
+"""The controls of the model, the solver and the simulation."""
+
+from typing import Any
+
+import panel as pn
+import panel_material_ui as pmui
+
+from solver_core import gpu_problem
+
+from ...scenario.edits import Edits
+from ...scenario.presets import presets
+from ...scenario.settings import METHODS
+from ...work.state import Store
+from .fields import WIDE, Choice, Form, Switch, Text, in_pairs
+from .gamma import Gamma
+from .populations import Editor, Weights
+from .section import Section
+
+DEVICES = {"Automatic": "auto", "CPU": "cpu", "GPU": "gpu"}
+OWN = "Your own"
+
+COMMON_SETTINGS = ("epsilon", "levels", "history", "max_iterations")
+RARE_SETTINGS = (
+    "start_height",
+    "cooling",
+    "damping",
+    "growth",
+    "margin",
+    "segment_points",
+    "points_per_eigenvalue",
+    "min_size",
+)
+
+
+class Sidebar(pn.viewable.Viewer):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._form = store, Form(store)
+        self._presets = {scenario.title: scenario for scenario in presets().values()}
+        self._preset = pmui.Select(
+            label="Preset",
+            description="A ready-made mixture. It replaces the settings.",
+            options=[*self._presets, OWN],
+            size="small",
+            **WIDE,
+        )
+        self._show_preset()
+        self._preset.param.watch(self._load_preset, "value")
+        store.param.watch(self._show_preset, "scenario")
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(
+            self._preset,
+            Gamma(self._store),
+            Section(
+                "Populations", lambda: [Weights(self._store), Editor(self._store)], opened=True
+            ),
+            Section("Solver", self._solver),
+            Section("Monte Carlo", self._simulation),
+            sizing_mode="stretch_width",
+            margin=(10, 8),
+        )
+
+    def _matching_preset(self) -> str:
+        """The preset whose covariances these still are, whatever γ and the weights."""
+        scenario = self._store.scenario
+        origin = self._presets.get(scenario.title)
+        return scenario.title if origin and origin.model[-1] == scenario.model[-1] else OWN
+
+    def _show_preset(self, *_: object) -> None:
+        self._preset.value = self._matching_preset()
+
+    def _load_preset(self, event: Any) -> None:
+        view = self._store.scenario.view
+        kept: Edits = {("view", "tab"): view.tab, ("view", "compare"): view.compare}
+        if event.new not in (OWN, self._matching_preset()):
+            with pn.io.hold():
+                self._store.load(self._presets[event.new].edited(kept))
+        self._show_preset()
+
+    def _texts(self, group: str, names: tuple[str, ...]) -> list[Any]:
+        return in_pairs([self._form.add(Text(self._store, (group, name))) for name in names])
+
+    def _solver(self) -> list[Any]:
+        methods = {words: key for key, words in METHODS.items()}
+        return [
+            self._form.add(Choice(self._store, ("solver", "method"), methods)),
+            self._form.add(Text(self._store, ("solver", "tolerance"))),
+            self._form.add(Choice(self._store, ("solver", "device"), DEVICES)),
+            self._gpu_note(),
+            pmui.Typography("MIXANDMIX settings", variant="subtitle2", margin=(6, 6, 0, 6)),
+            self._form.add(Switch(self._store, ("solver", "homotopy"))),
+            *self._texts("solver", COMMON_SETTINGS),
+            Section("More settings", lambda: self._texts("solver", RARE_SETTINGS)),
+        ]
+
+    def _gpu_note(self) -> pmui.Typography:
+        note = pmui.Typography("Looking for a GPU…", variant="caption", **WIDE)
+
+        def show(problem: str | None) -> None:
+            note.object = f"No GPU: {problem}." if problem else "A GPU is available."
+
+        self._store.work("gpu", gpu_problem, show)
+        return note
+
+    def _simulation(self) -> list[Any]:
+        fields = {"Complex": "complex", "Real": "real"}
+        return [
+            *self._texts("simulation", ("size", "draws", "seed")),
+            self._form.add(Choice(self._store, ("simulation", "field"), fields)),
+        ]

@@ -1,0 +1,1 @@
+"""The density, and what all figures share."""

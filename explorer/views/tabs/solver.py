@@ -1,0 +1,174 @@
+"""The Solver tab: the residual landscape, and the convergence traces at the probe."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
+from bokeh.palettes import Cividis256
+from bokeh.plotting import figure
+
+from ...files.readers.typed import parse_number
+from ...results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed, outcome
+from ...scenario import palette
+from ...work.state import Store
+from ..controls.fields import Choice, Form, Text
+from ..controls.populations import numbered_names
+from ..controls.slider import Slider
+from ..plots.charts import chart, pane, show_image, source, veil
+from ..plots.key import Key
+from ..plots.labels import ON_IMAGE, PLACING, along_axis, inside_frame
+
+#: Each run's colour and dash. The first is drawn on top.
+STYLES = {
+    NEWTON: (palette.CURVE, "solid"),
+    CURRENT: (palette.THIRD, "solid"),
+    COLD: (palette.ACCENT, "dashed"),
+    PLAIN: (palette.INK, "dotted"),
+}
+#: The runs whose paths cross the landscape, in colours that stand out on it.
+PATHS = {NEWTON: "#7FD4FF", CURRENT: "#19D39B", COLD: "#FF7A2F"}
+
+
+class SolverTab(pn.viewable.Viewer):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        self._runs = {
+            name: source(f"run {name}", "step", "residual", "height", "re", "im") for name in STYLES
+        }
+        self._image = source("landscape", "image", "x", "y", "dw", "dh")
+        self._contours = source("contours", "re", "im")
+        self._marks = source("roots", "re", "im", "marker", "label", *PLACING)
+        self._shades = LinearColorMapper(Cividis256, low=-3, high=1)
+        self._surface = self._landscape()
+        residuals, heights = self._traces()
+        self._veil = veil(self._surface, residuals, heights)
+        self._panes = [
+            pane(self._surface),
+            pn.Column(pane(residuals), pane(heights, "stretch_width"), sizing_mode="stretch_both"),
+        ]
+        self._plots = pn.Row(sizing_mode="stretch_both")
+        self._key = Key()
+        self._controls = self._make_controls()
+        store.param.watch(self._draw, "probed")
+        store.param.watch(self._follow, ["scenario", "probed"])
+        self._draw()
+        self._follow()
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(self._controls, self._key, self._plots, sizing_mode="stretch_both")
+
+    def _make_controls(self) -> pn.Row:
+        store, add = self._store, Form(self._store).add
+        narrow: dict[str, Any] = {"sizing_mode": None, "width": 170}
+        self._unknown = add(
+            Choice(store, ("view", "unknown"), numbered_names(store.scenario), **narrow)
+        )
+        return pn.Row(
+            add(Text(store, ("view", "probe"), _optional_number, **narrow)),
+            self._unknown,
+            add(Slider(store, ("view", "height"), (1e-4, 10), log=True)),
+            sizing_mode="stretch_width",
+            max_width=760,
+            margin=(6, 6, 0, 6),
+        )
+
+    def _landscape(self) -> figure:
+        ranges = {"x_range": DataRange1d(range_padding=0), "y_range": DataRange1d(range_padding=0)}
+        plot = chart(
+            "landscape plot",
+            "Re e",
+            "Im e",
+            title=" ",
+            bare=True,
+            min_border_left=70,
+            **ranges,
+        )
+        image = plot.image(
+            "image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._shades
+        )
+        plot.x_range.renderers = plot.y_range.renderers = [image]
+        plot.grid.visible = False
+        plot.axis.ticker = BasicTicker(desired_num_ticks=4)
+        plot.line("re", "im", source=self._contours, color="white", alpha=0.3)
+        plot.hspan([0], color="white", line_width=1.5)
+        for name, colour in reversed(PATHS.items()):
+            path = {"source": self._runs[name], "color": colour}
+            plot.line("re", "im", line_width=2, line_dash=STYLES[name][1], **path)
+            plot.scatter("re", "im", size=6, line_color="black", line_width=0.5, **path)
+        root = {"size": 17, "color": "white", "line_color": "black"}
+        plot.scatter("re", "im", marker="marker", source=self._marks, **root)
+        plot.text("re", "im", "label", source=self._marks, **ON_IMAGE)
+        bar = ColorBar(
+            color_mapper=self._shades, width=12, padding=6, ticker=BasicTicker(desired_num_ticks=4)
+        )
+        plot.add_layout(bar, "right")
+        return plot
+
+    def _traces(self) -> tuple[figure, figure]:
+        plain: dict[str, Any] = {"y_axis_type": "log", "bare": True, "min_border_right": 16}
+        residuals = chart("residuals", "", "Residual |h|", **plain)
+        heights = chart("heights", "Iteration", "ξ", x_range=residuals.x_range, **plain)
+        heights.update(sizing_mode="stretch_width", height=115)
+        heights.yaxis.ticker = [10.0**power for power in range(-12, 7, 3)]
+        residuals.yaxis.ticker = [10.0**power for power in range(-16, 17, 4)]
+        residuals.xaxis.visible = False
+        for name, (colour, dash) in reversed(STYLES.items()):
+            style = {
+                "source": self._runs[name],
+                "color": colour,
+                "line_dash": dash,
+                "line_width": 2.5,
+            }
+            residuals.line("step", "residual", **style)
+            heights.step("step", "height", mode="after", **style)
+        return residuals, heights
+
+    def _follow(self, *_: object) -> None:
+        scenario, probed = self._store.scenario, self._store.probed
+        self._unknown.offer(numbered_names(scenario))
+        self._unknown.view.disabled = len(scenario.populations) == 1
+        self._veil(probed is not None and probed.solved.scenario.model != scenario.model)
+
+    def _draw(self, *_: object) -> None:
+        probed: Probed | None = self._store.probed
+        if probed is None:
+            return
+        surface, k = probed.surface, probed.unknown
+        self._surface.title.text = f"log₁₀|h(e)|² at z = {probed.x:.4g} + {probed.height:.3g}i"
+        self._shades.update(low=probed.shades[0], high=probed.shades[1])
+        show_image(self._image, surface.values.astype(np.float32), surface.real, surface.imag)
+        self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}
+        self._key.entries = [
+            (f"{name}: {outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
+        ]
+        for name, run in probed.runs.items():
+            # A cold start wanders widely, so its path is drawn only when it ends badly.
+            path = run.e[:, k] if name != COLD or run.spurious else run.e[:, k] * np.nan
+            self._runs[name].data = {
+                "step": np.arange(1, len(run.e) + 1),
+                "residual": np.maximum(run.residual, 1e-17),
+                "height": np.where(run.height > 0, run.height, np.nan),
+                "re": path.real,
+                "im": path.imag,
+            }
+        astray = [run for run in probed.runs.values() if run.spurious][:1]
+        roots = np.array([surface.solution[k], *(run.e[-1, k] for run in astray)])
+        across, up = surface.real[[0, -1]], surface.imag[[0, -1]]
+        places = np.c_[along_axis(roots.real, across, False), along_axis(roots.imag, up, False)]
+        places[1:, 1] = 1  # a spurious root's label hangs below it, clear of the paths
+        self._marks.data = {
+            "re": roots.real,
+            "im": roots.imag,
+            "marker": ["star", "inverted_triangle"][: len(roots)],
+            "label": ["solution", *map(outcome, astray)],
+            **inside_frame(places, right=0.45),
+        }
+        # Bokeh cannot lay out a figure that has no data yet.
+        if not self._plots.objects:
+            self._plots.objects = self._panes
+
+
+def _optional_number(text: str) -> float | None:
+    return parse_number(text) if text.strip() else None

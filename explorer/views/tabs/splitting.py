@@ -1,0 +1,162 @@
+"""The Splitting tab: the phase diagram of the support."""
+
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.events import Tap
+from bokeh.models import (
+    BasicTicker,
+    ColorBar,
+    DataRange1d,
+    HoverTool,
+    LinearColorMapper,
+)
+from bokeh.palettes import Viridis256
+from bokeh.plotting import figure
+
+from ...results.phase import Along, Phase
+from ...results.phase_picture import picture
+from ...scenario import palette
+from ...work.state import Store
+from ..controls.fields import Choice, Form, Switch
+from ..controls.populations import numbered_names
+from ..plots.charts import chart, pane, powers_of_ten, put, show_image, source, veil
+from ..plots.key import Key
+from ..plots.labels import ON_IMAGE, PLACING, along_axis, inside_frame, uncrowded
+
+#: Labels of cusps keep this far apart, as shares of the picture's width and height.
+LABEL_ROOM = 0.13
+SWEEP = ("view", "sweep")
+
+
+class SplittingTab(pn.viewable.Viewer):
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store, self._pane = store, pane()
+        self._axes: object = None
+        self._shown: Phase | None = None
+        add = Form(store).add
+        self._along = add(
+            Choice(
+                store,
+                SWEEP,
+                self._options(),
+                # A Select cannot show None, so -1 stands for γ.
+                apply=lambda _, k: {SWEEP: None if k < 0 else k, ("view", "sweep_log_y"): k < 0},
+                read=lambda now: -1 if (k := Along.of(now).population) is None else k,
+                sizing_mode=None,
+                width=230,
+            )
+        )
+        switches = [
+            add(Switch(store, ("view", name), button=True))
+            for name in ("sweep_log_x", "sweep_log_y")
+        ]
+        key = Key(
+            entries=[
+                ("Cusp", palette.ACCENT, "dot"),
+                ("Now; click to move", palette.FOURTH, "dashed"),
+            ]
+        )
+        for widget in (*(switch.view for switch in switches), key):
+            widget.align = "center"
+        self._controls = pn.Row(
+            self._along, *switches, key, sizing_mode="stretch_width", margin=(6, 6, 0, 6)
+        )
+        store.param.watch(self._update, ["scenario", "phase"])
+        self._update()
+
+    def __panel__(self) -> pn.Column:
+        return pn.Column(self._controls, self._pane, sizing_mode="stretch_both")
+
+    def _options(self) -> dict[str, int]:
+        names = numbered_names(self._store.scenario)
+        weights = {f"Weight of {name}": k for name, k in names.items() if len(names) > 1}
+        return {"Aspect ratio γ": -1, **weights}
+
+    def _update(self, *_: object) -> None:
+        scenario, phase = self._store.scenario, self._store.phase
+        if scenario.view.tab != "splitting":
+            return
+        self._along.offer(self._options())
+        if phase is None:
+            return
+        axes = scenario.view.sweep_log_x, scenario.view.sweep_log_y, phase.along.population
+        if axes != self._axes:
+            self._axes, self._shown = axes, None
+            self._plot = self._build(*axes)
+        if phase is not self._shown:
+            self._shown = phase
+            self._draw(phase, *axes[:2])
+        current = phase.along == Along.of(scenario)
+        self._veil(not current)
+        now = [phase.along.value(scenario)] if current else []
+        if self._now.data["y"] != now:
+            self._now.data = {"y": now}
+        put(self._pane, self._plot)
+
+    def _build(self, log_x: bool, log_y: bool, population: int | None) -> figure:
+        self._image = source("phase", "image", "x", "y", "dw", "dh")
+        self._edges, self._now = source("edges", "xs", "ys"), source("now", "y")
+        self._cusps = source("cusps", "x", "y", "label")
+        self._shades = LinearColorMapper(Viridis256[::-1], nan_color=(0, 0, 0, 0))
+        plot = chart(
+            "phase plot",
+            "Eigenvalue x",
+            "Aspect ratio γ" if population is None else "Weight α",
+            x_axis_type="log" if log_x else "linear",
+            y_axis_type="log" if log_y else "linear",
+            x_range=DataRange1d(range_padding=0),
+            y_range=DataRange1d(range_padding=0),
+        )
+        image = plot.image(
+            "image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._shades
+        )
+        plot.x_range.renderers = plot.y_range.renderers = [image]
+        plot.multi_line(
+            "xs", "ys", source=self._edges, color=palette.INK, line_width=2, line_join="round"
+        )
+        plot.hspan("y", source=self._now, color=palette.FOURTH, line_width=3, line_dash="dashed")
+        cusps = plot.scatter(
+            "x", "y", source=self._cusps, color=palette.ACCENT, size=10, line_color="white"
+        )
+        # Where cusps crowd, only some are labelled.
+        plot.add_tools(
+            HoverTool(renderers=[cusps], tooltips=[("Cusp at", "@label")], visible=False)
+        )
+        self._labels = source("cusp labels", "x", "y", "label", *PLACING)
+        plot.text("x", "y", "label", source=self._labels, **ON_IMAGE)
+        powers = powers_of_ten(1)
+        title = "x · density" if log_x else "Density"
+        ticks = BasicTicker(min_interval=1)
+        plot.add_layout(
+            ColorBar(
+                color_mapper=self._shades, width=12, title=title, ticker=ticks, formatter=powers
+            ),
+            "right",
+        )
+        self._veil = veil(plot)
+        plot.on_event(Tap, self._move)
+        return plot
+
+    def _draw(self, phase: Phase, log_x: bool, log_y: bool) -> None:
+        drawn = picture(phase, log_x, log_y)
+        self._shades.update(low=drawn.shades[0], high=drawn.shades[1])
+        show_image(self._image, drawn.image, drawn.across, drawn.up)
+        self._edges.data = {"xs": drawn.edges[0], "ys": drawn.edges[1]}
+        x, y = phase.cusps()[::-1].T
+        labels = [f"{value:.4g}" for value in y]
+        self._cusps.data = {"x": x, "y": y, "label": labels}
+        places = np.c_[along_axis(x, drawn.across, log_x), along_axis(y, drawn.up, log_y)]
+        kept = uncrowded(places, LABEL_ROOM)
+        shown = {"x": x[kept], "y": y[kept], "label": [labels[k] for k in kept]}
+        self._labels.data = shown | inside_frame(places[kept], right=0.7)
+
+    def _move(self, event: Tap) -> None:
+        along = Along.of(self._store.scenario)
+        if event.x is None or not along.span[0] <= event.y <= along.span[1]:
+            return
+        probe: Any = {("view", "probe"): float(f"{event.x:.5g}")} if event.x > 0 else {}
+        with pn.io.hold():
+            self._store.act(lambda now: along.edits(now, float(f"{event.y:.3g}")) | probe)

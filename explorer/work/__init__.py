@@ -1,0 +1,1 @@
+"""The param objects, and background jobs in which the latest request wins."""

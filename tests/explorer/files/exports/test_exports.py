@@ -1,0 +1,66 @@
+import xml.etree.ElementTree as ET
+
+import numpy as np
+import pytest
+
+from explorer.files.exports.figure import figure
+from explorer.files.exports.script import script
+from explorer.results.observed import outside, verdict
+from explorer.results.spectrum import solve_scenario
+from explorer.scenario.mixture import mixture_of
+from explorer.scenario.presets import preset, presets
+from explorer.scenario.settings import checked
+from solver_core import simulate
+
+HOSTILE = "$\\nope$ <b>\nraise SystemExit # np."
+MIXED = [
+    [{"eigenvalues": [8, 1]}, {"family": "comb", "size": 3, "scale": 2}],
+    [
+        {"family": "geometric", "size": 9, "rotation": 0.3},
+        {"family": "toeplitz", "size": 5, "scale": 3},
+    ],
+]
+
+
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        *presets().values(),
+        *(
+            checked({"populations": [{"name": HOSTILE, "covariance": c} for c in specs]})
+            for specs in MIXED
+        ),
+    ],
+)
+def test_the_script_builds_the_pages_mixture(scenario):
+    code, made = script(scenario), {}
+    assert len(code.splitlines()) < 160
+    exec(code.split("esd = ")[0], made)
+    ours, theirs = made["mixture"], mixture_of(scenario)
+    assert (ours.gamma, ours.weights.tolist()) == (theirs.gamma, theirs.weights.tolist())
+    for one, other in zip(ours.populations, theirs.populations, strict=True):
+        np.testing.assert_allclose(one, other, rtol=1e-13, atol=1e-13)
+    if theirs.multiplicities is not None and np.ptp(theirs.multiplicities):
+        assert ours.multiplicities == pytest.approx(theirs.multiplicities)
+
+
+@pytest.mark.parametrize("view", ["log_x", "cdf", "log_y"])
+def test_names_stay_text_in_the_figure(view):
+    edits = {
+        ("populations", 0, "name"): HOSTILE,
+        ("view", view): True,
+        ("observed",): (0, 1, 9),
+        ("gamma",): 2,
+    }
+    scenario = preset("two-deltas").edited(edits)
+    picture = figure(scenario, solve_scenario(scenario), None, "svg")
+    assert b"nope" in picture
+    assert not [tag for tag in ET.fromstring(picture).iter() if tag.tag.endswith("}b")]
+
+
+def test_observed_eigenvalues_are_counted_and_a_missing_factor_is_noticed():
+    esd = solve_scenario(preset("two-deltas")).spectrum
+    assert outside([0, 0.1, 1, 2, 3, 20], esd).tolist() == [0, 0.1, 2, 20]
+    sample = simulate(esd.mixture, size=100, rng=0)[0]
+    assert "1/N" not in " ".join(verdict(sample, esd))
+    assert "close to N = 200. Is a factor 1/N missing?" in verdict(200 * sample, esd)[1]

@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+import scipy.stats
+
+from explorer.results.axes import Axes
+from explorer.results.comparison import compare
+from explorer.results.phase import phases
+from explorer.results.phase_picture import picture
+from explorer.results.sample import histogram, ks_distance
+from explorer.results.spectrum import solve_scenario
+from explorer.scenario.presets import preset
+from solver_core import simulate
+
+
+def solved_at(name, gamma):
+    return solve_scenario(preset(name).edited({("gamma",): gamma}))
+
+
+@pytest.mark.parametrize("log_x", [False, True])
+def test_the_histogram_leaves_the_zeros_to_the_atom(log_x):
+    esd = solved_at("two-deltas", 4).spectrum
+    edges, heights = histogram(simulate(esd.mixture, size=200, draws=5, rng=0).ravel(), esd, log_x)
+    assert heights @ np.diff(np.log(edges) if log_x else edges) == pytest.approx(0.25)
+
+
+def test_the_distance_is_kolmogorov_smirnovs_and_allows_for_the_atom():
+    esd = solved_at("mp", 0.5).spectrum
+    sample = simulate(esd.mixture, size=60, rng=0)[0]
+    assert ks_distance(sample, esd) == pytest.approx(scipy.stats.kstest(sample, esd.cdf).statistic)
+    wide = solved_at("mp", 2).spectrum
+    assert ks_distance(simulate(wide.mixture, size=200, rng=0)[0], wide) < 0.02
+
+
+def test_an_unbounded_density_does_not_flatten_the_plot():
+    assert 0.5 < Axes().y_limits(solved_at("mp", 1).spectrum)[1] < 3
+
+
+@pytest.mark.filterwarnings("ignore::solver_core.ConvergenceWarning")
+@pytest.mark.parametrize(
+    ("name", "settings", "words"),
+    [
+        # The rare rows are α/γ = 0.01/0.1 of the eigenvalues.
+        ("rare-loud", {}, "no point in 1 bulk with 10% of the mass"),
+        ("rare-loud", {"margin": 3}, "No point of MIXANDMIX failed"),
+        ("comb", {}, "steps over 1 gap"),
+        ("two-deltas", {"homotopy": False}, "points fell to zero"),
+        ("mp", {"history": 0}, "points ran out of iterations"),
+    ],
+)
+def test_the_comparison_names_what_went_wrong(name, settings, words):
+    scenario = preset(name).edited({("solver", key): value for key, value in settings.items()})
+    assert words in compare(solve_scenario(scenario), scenario.solver, lambda _: None).diagnosis
+
+
+def test_the_phase_diagram_has_no_holes_where_a_distant_gap_closes():
+    scenario = preset("wine")
+    *_, phase = phases(scenario, lambda _: None)
+    drawn = picture(phase, log_x=True, log_y=True)
+    x = np.geomspace(*drawn.across, 2 * drawn.image.shape[1] + 1)[1::2]
+    gammas = np.geomspace(*drawn.up, 2 * len(drawn.image) + 1)[1::2]
+    for row in np.flatnonzero((gammas > 0.9) & (gammas < 1.3)):
+        truth = x * solved_at("wine", gammas[row]).spectrum.pdf(x)
+        inside = (x > 30) & (truth > 0.03)
+        assert 10 ** drawn.image[row, inside] == pytest.approx(truth[inside], rel=0.15)
