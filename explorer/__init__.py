@@ -1,11 +1,16 @@
-"""The browser app and the command line. In a notebook, use `app`, `load` and `plot`."""
+"""The browser app and the command line. In a notebook, use the names below."""
 
 from importlib import import_module
 from typing import Any
 
-__all__ = ["app", "load", "plot"]
+__all__ = ["Controls", "app", "load", "plot"]
 
-_HOMES = {"app": "notebook.app", "load": "files.stored", "plot": "notebook.plot"}
+_HOMES = {
+    "Controls": "notebook.controls",
+    "app": "notebook.app",
+    "load": "files.stored",
+    "plot": "notebook.plot",
+}
 
 
 def __getattr__(name: str) -> Any:

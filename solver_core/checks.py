@@ -12,9 +12,13 @@ Array = NDArray[Any]
 Progress = Callable[[float], object]
 
 EPS = float(np.finfo(float).eps)
+#: Beyond these, 1 ± γ has lost six of its digits.
 GAMMA_RANGE = (1e-6, 1e6)
+#: Each point's Newton step inverts a K×K matrix.
 MAX_POPULATIONS = 256
+#: The work grows as M³, and here a solve takes many minutes.
 MAX_DENSE_SIZE = 2000
+#: With 256 populations, the diagonals then take 200 MB.
 MAX_DIAGONAL_SIZE = 100_000
 
 

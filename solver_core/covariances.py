@@ -20,27 +20,82 @@ __all__ = ["comb", "corr", "diag", "geometric", "power_law", "rotate", "toeplitz
 
 
 def comb(size: int, low: float = 0.1, high: float = 10.0) -> Array:
-    """Evenly spaced eigenvalues from `low` to `high`."""
+    """Evenly spaced eigenvalues from `low` to `high`.
+
+    Returns
+    -------
+    ndarray
+        The `size` eigenvalues.
+
+    Examples
+    --------
+    >>> comb(3, 1, 2)
+    array([1. , 1.5, 2. ])
+    """
     return np.linspace(number("low", low, 0), number("high", high, 0), _diagonal_size(size))
 
 
 def geometric(size: int, ratio: float = 0.9) -> Array:
-    """The eigenvalues 1, ratio, ratio², ..."""
+    """The eigenvalues 1, ratio, ratio², ...
+
+    Returns
+    -------
+    ndarray
+        The `size` eigenvalues.
+
+    Examples
+    --------
+    >>> geometric(3, 0.5)
+    array([1.  , 0.5 , 0.25])
+    """
     return number("ratio", ratio, 0, 1) ** np.arange(_diagonal_size(size))
 
 
 def power_law(size: int, exponent: float = 1.0) -> Array:
-    """The eigenvalues m^(−exponent) for m = 1, ..., size."""
+    """The eigenvalues m^(−exponent) for m = 1, ..., size.
+
+    Returns
+    -------
+    ndarray
+        The `size` eigenvalues.
+
+    Examples
+    --------
+    >>> power_law(2, 2)
+    array([1.  , 0.25])
+    """
     return np.arange(1.0, _diagonal_size(size) + 1) ** -number("exponent", exponent, 0)
 
 
 def toeplitz(size: int, rho: float = 0.5) -> Array:
-    """The AR(1) covariance ρ^|m−n|."""
+    """The AR(1) covariance ρ^|m−n|.
+
+    Returns
+    -------
+    ndarray
+        size × size.
+
+    Examples
+    --------
+    >>> toeplitz(3, 0.5)[0]
+    array([1.  , 0.5 , 0.25])
+    """
     return number("rho", rho, -1, 1) ** _lags(size)
 
 
 def diag(size: int, shift: int = 1, period: int = 6) -> Array:
-    """The paper's DIAG population k = `shift` of K = `period`: ((m + k) mod K) + 1."""
+    """The paper's DIAG population k = `shift` of K = `period`: ((m + k) mod K) + 1.
+
+    Returns
+    -------
+    ndarray
+        The `size` eigenvalues.
+
+    Examples
+    --------
+    >>> diag(4, period=3)
+    array([3., 1., 2., 3.])
+    """
     m = np.arange(1, _diagonal_size(size) + 1)
     period = whole_number("period", period, 1, MAX_POPULATIONS)
     return (m + whole_number("shift", shift, 0)) % period + 1.0
@@ -49,7 +104,18 @@ def diag(size: int, shift: int = 1, period: int = 6) -> Array:
 def corr(
     size: int, shift: int = 1, period: int = 6, rho: float = 0.2, exponent: float = 0.25
 ) -> Array:
-    """The paper's CORR population: DIAG's variances with the correlations ρ^(|m−n|^l)."""
+    """The paper's CORR population: DIAG's variances with the correlations ρ^(|m−n|^l).
+
+    Returns
+    -------
+    ndarray
+        size × size.
+
+    Examples
+    --------
+    >>> corr(4, period=3).diagonal().round(9)
+    array([3., 1., 2., 3.])
+    """
     lags = _lags(size)
     powers = np.where(lags > 0, lags ** number("exponent", exponent, 0, 2), 0)
     deviations = np.sqrt(diag(size, shift, period))
@@ -60,6 +126,16 @@ def rotate(covariance: ArrayLike, amount: float = 1.0, seed: int = 0) -> Array:
     """Turn a diagonal or a matrix by Q^amount, where Q is the seed's uniformly random rotation.
 
     The eigenvalues stay. An amount of 0 changes nothing, and 1 is the whole of Q.
+
+    Returns
+    -------
+    ndarray
+        M×M.
+
+    Examples
+    --------
+    >>> np.linalg.eigvalsh(rotate([1, 8])).round(9)
+    array([1., 8.])
     """
     array = numeric_array("covariance", covariance)
     if array.ndim not in (1, 2) or array.shape[0] != array.shape[-1]:

@@ -11,8 +11,11 @@ from .model.blocks import DenseBlock
 from .model.mixture import Mixture, whole_problem
 from .model.structure import Problem
 
+#: A draw then takes under a tenth of a second, and is within 0.01 of the limit's CDF.
 DEFAULT_SIZE = 400
+#: At a large γ the default size grows until there are this many rows.
 DEFAULT_FEWEST_ROWS = 20
+#: 1.6 GB of complex numbers.
 MAX_ENTRIES = 100_000_000
 #: NumPy holds Python's lock through a call with no more outputs, so small draws go in together.
 LOCKED_OUTPUTS = 500
@@ -39,6 +42,16 @@ def simulate(
         "complex" or "real" entries. Both have the same limit.
     rng
         A seed or a `numpy.random.Generator`.
+
+    Returns
+    -------
+    ndarray
+        draws × size.
+
+    Examples
+    --------
+    >>> simulate(Mixture([[1, 8]], gamma=0.5), size=100, draws=3, rng=0).shape
+    (3, 100)
     """
     problem = whole_problem(mixture)
     draws = whole_number("draws", draws, 1)

@@ -98,7 +98,7 @@ def solved_directly(mixture, x):
     assert roots.found.all()
     e = np.zeros((len(x), len(mixture.weights)), complex)
     e[:, problem.block.members] = roots.e
-    return e, equations.sigma(owner, roots.e).imag / np.pi, roots.noise
+    return e, equations.coupling.sigma(owner, roots.e).imag / np.pi, roots.noise
 
 
 def log_determinant_cdf(mixture, x, e):

@@ -2,7 +2,9 @@
 
 import argparse
 import errno
+import ipaddress
 import os
+import re
 import signal
 import socket
 import threading
@@ -10,13 +12,15 @@ import webbrowser
 from collections.abc import Callable, Sequence
 
 import panel as pn
+from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 from tornado.process import task_id
 
 from ..server.page import TITLE, serve_page
 
 ROUTE = "/explorer"
-EVERY_INTERFACE = ("0.0.0.0", "::")
+#: With the address by which this machine itself reaches such a server.
+EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -45,10 +49,10 @@ def serve(
     processes: int = 1,
 ) -> None:
     """Serve for good. `announce` is given the page's address once the port is open."""
-    host = (
-        "127.0.0.1" if address in EVERY_INTERFACE else f"[{address}]" if ":" in address else address
-    )
-    hosts = {host, "localhost", *[socket.gethostname().lower()] * (address in EVERY_INTERFACE)}
+    reachable = EVERY_INTERFACE.get(address, address)
+    host = f"[{ipaddress.ip_address(reachable)}]" if ":" in reachable else reachable
+    hosts = {host, "localhost", *[socket.gethostname()] * (address in EVERY_INTERFACE)}
+    _allow([*(f"{name}:{port}" for name in hosts), *origins])
     lifeline = os.pipe() if processes > 1 else None
     try:
         # With several processes, only the children return from this call.
@@ -56,7 +60,6 @@ def serve(
             {ROUTE: _page},
             address=address,
             port=port,
-            websocket_origin=[*(f"{name}:{port}" for name in hosts), *origins],
             title=TITLE,
             check_unused_sessions_milliseconds=5000,
             num_procs=processes,
@@ -76,6 +79,17 @@ def serve(
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # stop at once, even in the middle of a solve
     server.start()
     server.io_loop.start()
+
+
+def _allow(origins: Sequence[str]) -> None:
+    """Browsers send an origin in lower case. Bokeh's own argument would refuse an IPv6 one."""
+    allowed = list(settings.allowed_ws_origin())
+    for origin in origins:
+        parts = re.fullmatch(r"(\[[\da-f:.]+\]|[^:/\s]+)(:\d+)?", origin.lower())
+        if not parts:
+            raise ValueError(f"--allow-origin is {origin!r}; give HOST or HOST:PORT")
+        allowed.append("*" if origin == "*" else parts[1] + (parts[2] or ":80"))
+    settings.allowed_ws_origin.set_value(allowed)
 
 
 def _page() -> pn.viewable.Viewable:

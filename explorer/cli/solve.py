@@ -13,8 +13,7 @@ from tqdm import tqdm
 from solver_core import ConvergenceWarning
 
 from ..files import imports
-from ..files.exports import script
-from ..files.exports import tables as export
+from ..files.exports import script, tables
 from ..files.exports.figure import FORMATS, figure
 from ..files.links import link_of, scenario_at
 from ..files.readers.read import read_covariances, read_observed, read_table
@@ -60,7 +59,7 @@ def run(arguments: argparse.Namespace) -> int:
     notes += verdict(scenario.observed, esd) if scenario.observed else []
     for note in filter(None, [*notes, esd.message]):
         say(note)
-    print(export.bulks_json(esd).rstrip() if arguments.json else link or format(esd, "all"))
+    print(tables.bulks_json(esd).rstrip() if arguments.json else link or format(esd, "all"))
     return 0 if esd.converged else NOT_CONVERGED
 
 
@@ -144,9 +143,9 @@ def _link(scenario: Scenario) -> str:
 def _write_files(arguments: argparse.Namespace, solved: Solved) -> None:
     scenario, esd = solved.scenario, solved.spectrum
     texts: dict[str, Callable[[], str]] = {
-        "csv": lambda: export.curve_csv(esd),
-        "curve_json": lambda: export.curve_json(esd),
-        "bulks_csv": lambda: export.bulks_csv(esd),
+        "csv": lambda: tables.curve_csv(esd),
+        "curve_json": lambda: tables.curve_json(esd),
+        "bulks_csv": lambda: tables.bulks_csv(esd),
         "save": lambda: to_json(scenario),
         "python": lambda: script.script(scenario, arguments.save or script.SCENARIO_FILE),
     }

@@ -7,16 +7,18 @@ import numpy as np
 
 from solver_core import Mixture
 
+from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits, added
 from ..scenario.limits import PAGE
 from ..scenario.matrix import Matrix
-from ..scenario.settings import Covariance, Population, Scenario
+from ..scenario.settings import Population, Scenario
 from ..scenario.wording import counted
 from .readers.read import Observed, Read
 from .readers.tables import Table
 
 #: Where covariances go: in place of all the populations, beside them, or into one.
 Target = Literal["all", "new"] | int
+#: Eigenvalues that span more than this factor are shown on a log axis.
 WIDE_RANGE = 300
 
 

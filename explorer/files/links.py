@@ -13,21 +13,24 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
 
+from ..scenario.covariance import Covariance
 from ..scenario.presets import OPENING_PRESET, preset
-from ..scenario.settings import Covariance, Scenario
+from ..scenario.settings import Scenario
 from .readers.typed import parse_number
 from .stored import VERSION, from_data, parsed
 
 #: Proxies commonly refuse a request line of more than 8 kB.
 LONGEST_LINK = 6000
+#: More numbers cannot be compressed into a link, so it is not tried.
 MOST_LINKED_NUMBERS = 20_000
+#: Fifty characters for each of those numbers. It stops a link that unpacks without end.
 LARGEST_UNPACKED = 1_000_000
 BULKY = {"eigenvalues", "multiplicities", "matrix"}
 
 
 def link_of(scenario: Scenario) -> str | None:
     """The query that restores the whole scenario, or None if that would be too long."""
-    specs = scenario.model[-1]
+    specs = scenario.covariances
     count = len(scenario.observed) + sum(
         len(s.eigenvalues) + len(s.matrix or ()) ** 2 for s in specs
     )
@@ -41,7 +44,7 @@ def address_of(scenario: Scenario) -> tuple[str, tuple[str, str] | None]:
         return link, None
     bare = tuple(
         Covariance.model_construct(**{name: getattr(spec, name) for name in BULKY})
-        for spec in scenario.model[-1]
+        for spec in scenario.covariances
     )
     kept = _bulky_parts(bare, scenario.observed)
     without = {"observed": True, "populations": {"__all__": {"covariance": BULKY}}}

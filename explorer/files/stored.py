@@ -46,6 +46,18 @@ def from_data(data: object) -> Scenario:
 
 
 def load(path: str | os.PathLike[str]) -> Mixture:
-    """The mixture of a saved scenario."""
+    """Read a saved scenario.
+
+    Returns
+    -------
+    Mixture
+        The scenario's model.
+
+    Examples
+    --------
+    >>> _ = Path("mine.json").write_text('{"version": 1, "gamma": 0.25}')
+    >>> load("mine.json")
+    Mixture(K=1, M=1 diagonal, gamma=0.25, weights=[1.])
+    """
     with limits.using(limits.LIBRARY):
         return mixture_of(from_json(Path(path).read_bytes()))

@@ -7,9 +7,10 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..scenario import presets as library
+from ..scenario import presets
 
 HOST = "127.0.0.1"
+#: In pixels: the least at which the density and a tab are both in view.
 APP_HEIGHT = 800
 
 
@@ -24,13 +25,23 @@ class Frame:
         return f'<iframe src="{self.url}" title="ESD Explorer" style="{style}"></iframe>'
 
 
-def app(preset: str = library.OPENING_PRESET) -> Frame:
+def app(preset: str = presets.OPENING_PRESET) -> Frame:
     """The whole app, opened on a preset. It is live for as long as the kernel runs.
 
-    It is framed because, drawn inline, each Material widget needs a CDN or its own copy of a
-    1.4 MB script.
+    It is served by a child process, so the browser must run on the kernel's machine. Elsewhere
+    use `Controls`.
+
+    Returns
+    -------
+    Frame
+        It shows itself at the end of a cell. Its `url` opens the app in a tab.
+
+    Examples
+    --------
+    >>> app("two-deltas").url.endswith("/explorer?preset=two-deltas")
+    True
     """
-    library.preset(preset)  # a wrong name raises here, not in the page
+    presets.preset(preset)  # a wrong name raises here, not in the page
     return Frame(f"{_SERVER.address()}?preset={preset}")
 
 

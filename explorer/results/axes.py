@@ -9,8 +9,12 @@ from solver_core import Spectrum
 
 from ..scenario.matrix import Array
 from ..scenario.settings import View
+from ..scenario.wording import percent
+from .spacing import along_axis, uncrowded
 
 Limits = tuple[float, float]
+#: So many labels such as 12.3% fit side by side on a projector.
+MOST_BULK_LABELS = 11
 
 
 class Axes(NamedTuple):
@@ -35,22 +39,14 @@ class Axes(NamedTuple):
         density = esd.density if x is esd.x else esd.pdf(x)
         return density * x if self.log_x else density
 
-    def points(self, esd: Spectrum, across: Limits) -> Array:
-        """Where to draw the curve. A CDF runs across the whole frame, and jumps at 0."""
-        if not self.cdf:
-            return esd.x
-        return np.unique(np.concatenate([esd.x, across, [] if self.log_x else [-1e-300, 0]]))
-
-    def limits(
-        self, spectra: Sequence[Spectrum], observed: Sequence[float] = ()
-    ) -> tuple[Limits, Limits]:
+    def window(self, spectra: Sequence[Spectrum], observed: Sequence[float] = ()) -> "Window":
         """Wide enough for all the spectra, and as high as the middle one needs."""
         across = np.array([self.x_limits(esd) for esd in spectra])
         up = sorted((self.y_limits(esd) for esd in spectra), key=lambda pair: pair[1])
         # Observed outliers are shown, unless they would squeeze the bulks out of sight.
         largest = 1.04 * max(observed, default=0)
         right = max(across.max(), largest if self.log_x else min(largest, 4 * across.max()))
-        return (across.min(), right), up[len(up) // 2]
+        return Window(self, (across.min(), right), up[len(up) // 2])
 
     def x_limits(self, esd: Spectrum) -> Limits:
         if not len(esd.x):
@@ -81,3 +77,61 @@ class Axes(NamedTuple):
             return -0.07 * peak, 1.25 * peak
         faintest = np.maximum.reduceat(height, np.searchsorted(x, esd.support[:, 0])).min()
         return max(min(faintest / 30, peak / 1e3), peak * 1e-18), 5 * peak
+
+
+class Bands(NamedTuple):
+    left: Array
+    right: Array
+    middle: Array
+    label: list[str]
+
+
+class AtomMark(NamedTuple):
+    x: float
+    label: str
+
+
+class Window(NamedTuple):
+    """Axes with their limits, and the shapes that a spectrum has within them."""
+
+    axes: Axes
+    across: Limits
+    up: Limits
+
+    @property
+    def floor(self) -> float:
+        """A log axis has no zero, so zeros go just below the frame."""
+        return self.up[0] / 10 if self.axes.log_y else 0.0
+
+    def lifted(self, heights: Array) -> Array:
+        return np.maximum(heights, self.floor)
+
+    def heights(self, esd: Spectrum, x: Array) -> Array:
+        return self.lifted(self.axes.heights(esd, x))
+
+    def level(self, share: float) -> float:
+        """The height at a share of the frame."""
+        low, high = self.up
+        return low * (high / low) ** share if self.axes.log_y else low + (high - low) * share
+
+    def curve(self, esd: Spectrum) -> tuple[Array, Array]:
+        """A CDF runs across the whole frame, and jumps at 0."""
+        x = esd.x
+        if self.axes.cdf:
+            x = np.unique(np.concatenate([x, self.across, [] if self.axes.log_x else [-1e-300, 0]]))
+        return x, self.heights(esd, x)
+
+    def bulks(self, esd: Spectrum) -> Bands:
+        """The masses are the labels, heaviest first, without those that would overlap."""
+        left, right = np.maximum(esd.support, self.across[0]).T
+        middle = np.sqrt(left) * np.sqrt(right) if self.axes.log_x else (left + right) / 2
+        order = np.argsort(-esd.masses.round(9), kind="stable")[: 10 * MOST_BULK_LABELS]
+        places = along_axis(middle[order, None], self.across, self.axes.log_x)
+        shown = set(order[uncrowded(places, 1 / MOST_BULK_LABELS)])
+        labels = [percent(mass) if k in shown else "" for k, mass in enumerate(esd.masses)]
+        return Bands(left, right, middle, labels)
+
+    def atom(self, esd: Spectrum) -> AtomMark | None:
+        """A log axis has no 0, so there the label stands at the left end."""
+        label = f"{'← ' * self.axes.log_x}atom at 0: {percent(esd.atom)}"
+        return AtomMark(self.across[0] if self.axes.log_x else 0, label) if esd.atom else None

@@ -1,5 +1,6 @@
 """Both methods on one mixture, and the grid points at which MIXANDMIX went wrong."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,11 +9,12 @@ import numpy as np
 from solver_core import Spectrum, solve, trace
 
 from ..scenario.matrix import Array
-from ..scenario.settings import Solver
+from ..scenario.solver import Solver
 from ..scenario.wording import counted, percent
-from .analysis import Progress
-from .spectrum import Solved
+from .analysis import Load, Progress, Remark
+from .spectrum import AfterSolve, Solved
 
+#: Each costs a cold solve at one point. Where there are more, any click finds one.
 MOST_RETRACED = 12
 
 
@@ -29,6 +31,11 @@ class Compared:
     def other(self) -> Spectrum:
         """The curve of the method that is not the chosen one."""
         return self.paper if self.exact is self.solved.spectrum else self.exact
+
+    @property
+    def faults(self) -> Array:
+        """The spurious points, then those that ran out of iterations."""
+        return np.concatenate([self.spurious, self.paper.unconverged])
 
     @cached_property
     def diagnosis(self) -> str:
@@ -53,6 +60,33 @@ class Compared:
             return f"MIXANDMIX: {'; '.join(faults)}."
         distance = np.abs(paper.cdf(exact.x) - exact.cdf(exact.x)).max(initial=0)
         return f"No point of MIXANDMIX failed. The two CDFs differ by up to {distance:.1g}."
+
+
+class Comparison(AfterSolve[Compared]):
+    activity = "Comparing"
+
+    def wanted(self) -> bool:
+        return self.ready and self.scenario.view.compare
+
+    def inputs(self) -> object:
+        return self.solved, self.scenario.solver
+
+    def load(self) -> Load:
+        return Load.HEAVY
+
+    def compute(self, progress: Progress) -> Iterator[Compared]:
+        yield compare(self.solved, self.scenario.solver, progress)
+
+    def shown(self) -> Compared | None:
+        return self.latest if self.scenario.view.compare else None
+
+    def remark(self) -> Remark:
+        compared = self.shown()
+        if compared is None or compared.solved is not self.solved:
+            return Remark()
+        # MIXANDMIX by itself can only guess at the cause; the comparison knows it.
+        trouble = compared.exact.message or (self.solved.spectrum.message and compared.diagnosis)
+        return Remark(note=compared.diagnosis, warning=trouble)
 
 
 def compare(solved: Solved, settings: Solver, progress: Progress) -> Compared:

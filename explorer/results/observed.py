@@ -8,10 +8,12 @@ from solver_core import Spectrum
 
 from ..scenario.matrix import Array
 from ..scenario.wording import counted
-from .sample import histogram
+from .axes import Axes
+from .histogram import empirical_cdf, histogram
 
 #: Eigenvalues below this share of the largest are rounded zeros.
 ZERO = 1e-12
+#: Sampling moves the mean by far less than this factor, and a missing 1/N by far more.
 SUSPECT_RATIO = 3
 
 
@@ -28,10 +30,12 @@ def outside(observed: Sequence[float], esd: Spectrum) -> Array:
     return values[(begun == ended) & ~((values == 0) & (esd.atom > 0))]
 
 
-def observed_histogram(
-    observed: Sequence[float], esd: Spectrum, log_x: bool
-) -> tuple[Array, Array]:
-    return histogram(cleaned(observed), esd, log_x)
+def steps(observed: Sequence[float], esd: Spectrum, axes: Axes) -> tuple[Array, Array]:
+    """Their histogram's outline or their CDF: each height holds from its x to the next."""
+    if axes.cdf:
+        return empirical_cdf(cleaned(observed))
+    edges, heights = histogram(cleaned(observed), esd, axes.log_x)
+    return np.append(edges[:1], edges), np.pad(heights, 1)[: 2 * len(edges)]
 
 
 def verdict(observed: Sequence[float], esd: Spectrum) -> list[str]:

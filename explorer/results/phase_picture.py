@@ -12,8 +12,11 @@ from ..scenario.matrix import Array
 from .axes import Axes
 from .phase import Phase
 
+#: About half the plot's pixels each way, which keeps a picture under half a megabyte.
 WIDTH, HEIGHT = 520, 200
+#: The range of the colours. A wider one washes the bulks out.
 DECADES = 2.5
+#: About one for each column of the picture.
 QUANTILES = 600
 
 

@@ -11,13 +11,16 @@ from solver_core import Spectrum, simulate
 
 from ..scenario.matrix import Array
 from ..scenario.settings import Simulation
-from .analysis import Progress
-from .spectrum import Solved
+from ..scenario.wording import counted
+from .analysis import Load, Progress, Remark
+from .spectrum import AfterSolve, Solved
 
-BARS = 80
+#: A growing sample is drawn no more often than this.
 FRAME_SECONDS = 0.1
 #: Up to this size, a draw by itself would hold Python's lock and so delay other pages.
 PAIRED_SIZE = 500
+#: Beyond this size a draw takes over a tenth of a second.
+LARGE_SIZE = 600
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,31 @@ class Sample:
     eigenvalues: Array
     draws: int
     distance: float
+
+
+class MonteCarlo(AfterSolve[Sample]):
+    activity = "Simulating"
+
+    def wanted(self) -> bool:
+        return self.ready and self.scenario.simulation.draws > 0
+
+    def inputs(self) -> object:
+        return self.solved, self.scenario.simulation
+
+    def load(self) -> Load:
+        return Load.HEAVY if self.scenario.simulation.size > LARGE_SIZE else super().load()
+
+    def compute(self, progress: Progress) -> Iterator[Sample]:
+        return draw_samples(self.solved, self.scenario.simulation, progress)
+
+    def shown(self) -> Sample | None:
+        return self.latest if self.scenario.simulation.draws else None
+
+    def remark(self) -> Remark:
+        sample = self.shown()
+        if sample is None or sample.solved is not self.solved:
+            return Remark()
+        return Remark(f"KS {sample.distance:.4f} ({counted(sample.draws, 'draw')})")
 
 
 def draw_samples(solved: Solved, settings: Simulation, progress: Progress) -> Iterator[Sample]:
@@ -63,43 +91,3 @@ def ks_distance(ascending: Array, spectrum: Spectrum) -> float:
     seen = np.arange(zeros, len(ascending) + 1) / len(ascending)
     differences = [seen[:1] - spectrum.atom, seen[1:] - expected, seen[:-1] - expected]
     return float(np.abs(np.concatenate(differences)).max())
-
-
-def empirical_cdf(ascending: Array) -> tuple[Array, Array]:
-    """The share up to each positive eigenvalue, thinned to what can be seen."""
-    first = np.searchsorted(ascending, 0, side="right")
-    if first == len(ascending):
-        return np.empty(0), np.empty(0)
-    index = np.unique(np.linspace(first, len(ascending) - 1, 1500).astype(int))
-    return ascending[index], (index + 1) / len(ascending)
-
-
-def histogram(eigenvalues: Array, spectrum: Spectrum, log_x: bool) -> tuple[Array, Array]:
-    """Bin edges, and heights as shares of all the eigenvalues per unit of x or of log x.
-
-    Each bulk gets bins of its own, or narrow bulks would be smeared. Zeros belong to the atom.
-    """
-    positive = eigenvalues[eigenvalues > 0]
-    if not len(positive):
-        return np.empty(0), np.empty(0)
-    forward, back = (np.log, np.exp) if log_x else (np.asarray, np.asarray)
-    values = forward(positive)
-    bulks = forward(np.maximum(spectrum.support, positive.min() if log_x else 0))
-    edges = _bin_edges(bulks, spectrum.masses * len(eigenvalues), values.min(), values.max())
-    if not log_x:
-        edges = np.unique(np.maximum(edges, 0))
-    counts, _ = np.histogram(values, edges)
-    return back(edges), counts / len(eigenvalues) / np.diff(edges)
-
-
-def _bin_edges(bulks: Array, counts: Array, lowest: float, highest: float) -> Array:
-    low, high = bulks.min(initial=lowest), bulks.max(initial=highest)
-    width = ((high - low) or abs(high) or 1) / BARS
-    pieces = []
-    for (left, right), count in zip(bulks, counts, strict=True):
-        wanted = max((right - left) / width, BARS / 2 * count / counts.sum())
-        pieces.append(np.linspace(left, right, int(np.clip(min(wanted, count / 8), 1, BARS)) + 1))
-    # Even bins fill the gaps, keeping clear of the bulks so that none is a sliver.
-    even = low + width * np.arange(-1, BARS + 2)
-    clear = (even[:, None] < bulks[:, 0] - width / 2) | (even[:, None] > bulks[:, 1] + width / 2)
-    return np.unique(np.concatenate([*pieces, even[clear.all(axis=1)]]))

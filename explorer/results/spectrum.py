@@ -1,19 +1,33 @@
 """A scenario's spectrum."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from solver_core import EdgeNewton, Spectrum, solve
+from solver_core import EdgeNewton, Mixture, Spectrum, solve
 
 from ..scenario.matrix import Array
 from ..scenario.mixture import mixture_of
-from ..scenario.settings import Scenario, Solver
-from .analysis import Progress
+from ..scenario.settings import Scenario
+from ..scenario.solver import METHODS, Solver
+from ..scenario.wording import counted
+from .analysis import (
+    GRACE_SECONDS,
+    HOLD_SECONDS,
+    Analysis,
+    Load,
+    Progress,
+    Remark,
+    Result,
+    is_small,
+)
 
+#: Under a pixel on a plot of 1000 pixels' height.
 PREVIEW_TOLERANCE = 1e-3
+#: More marks would merge into a bar.
 MOST_RUG_MARKS = 200
 
 
@@ -25,7 +39,7 @@ class Solved:
     preview: bool = False
 
     def answers(self, scenario: Scenario) -> bool:
-        return self.scenario.question == scenario.question
+        return self.scenario.solve_inputs == scenario.solve_inputs
 
     @cached_property
     def total_mass(self) -> float:
@@ -40,17 +54,17 @@ class Solved:
         # Past the median, which is often an edge.
         return float(esd.ppf(esd.atom + 0.6 * esd.masses.sum()))
 
-    def rug(self) -> list[Array]:
-        """Each population's distinct positive eigenvalues, thinned to what can be seen."""
-        mixture = self.spectrum.mixture
-        present = True if mixture.multiplicities is None else mixture.multiplicities > 0
-        distinct = [np.unique(values[present & (values > 0)]) for values in mixture.eigenvalues]
-        return [values[:: 1 + len(values) // MOST_RUG_MARKS] for values in distinct]
+
+def rug(mixture: Mixture) -> list[Array]:
+    """Each population's distinct positive eigenvalues, thinned to what can be seen."""
+    present = True if mixture.multiplicities is None else mixture.multiplicities > 0
+    distinct = [np.unique(values[present & (values > 0)]) for values in mixture.eigenvalues]
+    return [values[:: 1 + len(values) // MOST_RUG_MARKS] for values in distinct]
 
 
 def is_quick(scenario: Scenario) -> bool:
     """Whether a solve surely takes no longer than making the page."""
-    specs = [population.covariance for population in scenario.populations]
+    specs = scenario.covariances
     listed = all(spec.family == "eigenvalues" and not spec.rotation for spec in specs)
     return listed and sum(len(s.eigenvalues) for s in specs) <= 8 and scenario.solver == Solver()
 
@@ -65,7 +79,7 @@ def solve_scenario(
     mixture, method = mixture_of(scenario), scenario.solver.chosen()
     preview = preview and isinstance(method, EdgeNewton) and method.tolerance < PREVIEW_TOLERANCE
     # One population's edges are explicit, which at full tolerance beats following the old ones.
-    near = start and start.scenario.model[-1] == scenario.model[-1] and len(mixture.weights) > 1
+    near = start and start.scenario.covariances == scenario.covariances and len(mixture.weights) > 1
     started = time.perf_counter()
     spectrum = solve(
         mixture,
@@ -75,3 +89,67 @@ def solve_scenario(
         progress=progress,
     )
     return Solved(scenario, spectrum, time.perf_counter() - started, preview)
+
+
+class Solve(Analysis[Solved]):
+    """A preview while a slider moves, and the full tolerance when it rests."""
+
+    activity = "Solving"
+    urgent = True
+
+    @cached_property
+    def current(self) -> Solved | None:
+        latest = self.latest
+        return latest if latest and latest.answers(self.scenario) else None
+
+    @property
+    def preview(self) -> bool:
+        # In a busy class, drawing a tiny model twice costs more than its preview saves.
+        return self.dragging and not self.current and not (self.crowded and is_quick(self.scenario))
+
+    def wanted(self) -> bool:
+        return not self.current or (self.current.preview and not self.playing)
+
+    def inputs(self) -> object:
+        if self.current:
+            return self.current, self.dragging
+        return self.scenario.solve_inputs, self.preview
+
+    def load(self) -> Load:
+        instant = is_small(self.scenario) and self.scenario.solver.method == "edge-newton"
+        return Load.INSTANT if instant else Load.HEAVY
+
+    def delay(self) -> float:
+        return HOLD_SECONDS if self.dragging and self.current else 0
+
+    def grace(self) -> float:
+        return GRACE_SECONDS if self.dragging and not self.current else 0
+
+    def compute(self, progress: Progress) -> Iterator[Solved]:
+        yield solve_scenario(self.scenario, progress, self.latest, self.preview)
+
+    def remark(self) -> Remark:
+        if (solved := self.latest) is None:
+            return Remark()
+        esd, seconds = solved.spectrum, solved.seconds
+        parts = [
+            counted(len(esd.support), "bulk"),
+            "provisional preview" if solved.preview else f"mass {solved.total_mass:.6f}",
+            METHODS[solved.scenario.solver.method],
+            esd.device.upper(),
+            f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s",
+        ]
+        return Remark(" · ".join(parts), warning=esd.message)
+
+
+class AfterSolve(Analysis[Result]):
+    """An analysis of the finished spectrum."""
+
+    @cached_property
+    def solved(self) -> Solved:
+        """The latest spectrum, which is the scenario's own if this is `ready`."""
+        return self.results.get(Solve)  # type: ignore[return-value]
+
+    @property
+    def ready(self) -> bool:
+        return bool(self.solved and not self.solved.preview and self.solved.answers(self.scenario))

@@ -1,5 +1,6 @@
 """Changes that touch several settings at once, each as a dict for `Scenario.edited`."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -15,8 +16,8 @@ Edits = dict[Path, Any]
 
 def reweighted(scenario: Scenario, index: int, weight: float) -> Edits:
     """Give one population the share `weight`, and rescale the others to fill the rest."""
-    if not 0 <= weight <= 1:
-        raise ValueError(f"{weight:g} is not a share; give a number from 0 to 1")
+    if not (isinstance(weight, Real) and 0 <= weight <= 1):
+        raise ValueError(f"{weight} is not a share; give a number from 0 to 1")
     others = np.array(scenario.shares)
     others[index] = 0
     if not others.any():
@@ -73,7 +74,7 @@ def refamilied(scenario: Scenario, index: int, family: str) -> Edits:
 
 def resized(scenario: Scenario, index: int, size: float) -> Edits:
     """Set M. The families that are matrices by nature need one M, so they change together."""
-    specs = [population.covariance for population in scenario.populations]
+    specs = scenario.covariances
     together = specs[index].fixed_size
     return {
         ("populations", k, "covariance", "size"): size

@@ -5,9 +5,13 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
 
+#: The library's own limit.
 MAX_DIAGONAL_SIZE = 100_000
+#: A complex draw then holds 250 MB, and takes most of a minute.
 MAX_SIMULATED_SIZE = 4000
+#: More would not change the histogram to the eye.
 MAX_DRAWS = 200
+#: MIXANDMIX's history for these takes some hundred MB.
 MAX_GRID_POINTS = 1_000_000
 
 

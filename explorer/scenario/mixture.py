@@ -7,8 +7,9 @@ import numpy as np
 
 from solver_core import Mixture, covariances
 
+from .covariance import FAMILIES, Covariance
 from .matrix import Array
-from .settings import FAMILIES, Covariance, Scenario
+from .settings import Scenario
 
 #: Each takes its family's settings, in the order of FAMILIES.
 FUNCTIONS: dict[str, Callable[..., Array]] = {
@@ -23,7 +24,7 @@ FUNCTIONS: dict[str, Callable[..., Array]] = {
 
 def mixture_of(scenario: Scenario) -> Mixture:
     """The scenario's mixture. Only a change of covariance decomposes anything again."""
-    specs = scenario.model[-1]
+    specs = scenario.covariances
     large = sum(spec.coordinates for spec in specs) > 1000
     base = (_few_large if large else _many_small)(specs)
     return base.replace(gamma=scenario.gamma, weights=scenario.shares)
@@ -81,7 +82,7 @@ def _shares(spec: Covariance, count: int) -> Array:
 
 def _as_given(spec: Covariance) -> Array:
     if spec.family in FUNCTIONS:
-        arguments = (getattr(spec, name) for name in FAMILIES[spec.family][1])
+        arguments = (getattr(spec, name) for name in FAMILIES[spec.family].settings)
         return spec.scale * FUNCTIONS[spec.family](*arguments)
     typed = spec.matrix.array if spec.family == "matrix" and spec.matrix else spec.eigenvalues
     return spec.scale * np.asarray(typed)

@@ -7,13 +7,17 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ..files.links import scenario_at
-from ..results.spectrum import is_quick, solve_scenario
+from ..results.spectrum import Solve, is_quick, solve_scenario
+from ..views.browser import Browser
 from ..views.controls.sidebar import Sidebar
-from ..views.lessons import Lessons
-from ..views.outlet import Outlet
+from ..views.header.address import AddressBar
+from ..views.header.export import ExportMenu
+from ..views.header.lessons import Lessons
+from ..views.header.share import share_button
 from ..views.plots.density import Density
 from ..views.status import Status
 from ..views.tabs.strip import Tabs
+from ..work.controls import Controls
 from ..work.engine import Engine
 from ..work.jobs import Dispatch
 from ..work.state import Store
@@ -31,7 +35,7 @@ def serve_page() -> pmui.Page:
     }
     store = _opening_store(query)
     if is_quick(store.scenario):
-        store.solved = solve_scenario(store.scenario)
+        store.publish(Solve, solve_scenario(store.scenario))
 
     def start() -> None:
         context = pn.state.curdoc.session_context
@@ -75,7 +79,8 @@ def _dispatcher(loop: asyncio.AbstractEventLoop, on_gone: Callable[[], None]) ->
 
 
 def build_page(store: Store, query: Mapping[str, str]) -> pmui.Page:
-    density = Density(store)
+    controls = Controls(store)
+    density = Density(controls)
     top = pn.Column(Status(store), density, sizing_mode="stretch_both", styles={"flex": "1.15 1 0"})
     sidebar, bottom = pn.Column(sizing_mode="stretch_width"), pn.Column(sizing_mode="stretch_both")
     header, lessons = pn.Row(sizing_mode="stretch_width", align="center"), Lessons(store)
@@ -83,8 +88,11 @@ def build_page(store: Store, query: Mapping[str, str]) -> pmui.Page:
     def add_controls() -> None:
         with pn.io.hold(freeze=True):
             density.add_switches()
-            sidebar.objects, bottom.objects = [Sidebar(store)], [Tabs(store)]
-            header.objects = [pn.HSpacer(), lessons.menu(), *Outlet(store, query).widgets()]
+            sidebar.objects, bottom.objects = [Sidebar(controls)], [Tabs(controls)]
+            browser = Browser(store.complain)
+            AddressBar(store, browser, query)
+            buttons = lessons.menu(), share_button(store, browser), ExportMenu(store, browser)
+            header.objects = [pn.HSpacer(), *buttons, browser]
 
     # The plot comes first. The controls, which take longer to draw, fill their places after it.
     pn.state.onload(add_controls)

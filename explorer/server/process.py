@@ -34,7 +34,8 @@ def deliver_queued_messages() -> None:
     The first writer ends by clearing a flag, without which the second one does nothing. The plot
     then stays stale until the next change. Later releases have another queue, and are left alone.
     """
-    if not hasattr(panel_document, "_WRITE_MSGS"):
+    private = ("_WRITE_MSGS", "_WRITE_BLOCK", "_dispatch_msgs")
+    if not all(hasattr(panel_document, name) for name in private):
         return
     write = panel_document._dispatch_msgs
 
@@ -48,6 +49,8 @@ def deliver_queued_messages() -> None:
 
 def send_without_delay(session: Any) -> None:
     """Each update is several small frames, which TCP would hold back for 40 ms (Nagle's rule)."""
-    for connection in session._subscribed_connections:
-        if hasattr(connection._socket, "set_nodelay"):
-            connection._socket.set_nodelay(True)
+    # These names are private to Bokeh. Without them the page is only slower.
+    for connection in getattr(session, "_subscribed_connections", ()):
+        socket: Any = getattr(connection, "_socket", None)
+        if hasattr(socket, "set_nodelay"):
+            socket.set_nodelay(True)

@@ -31,7 +31,7 @@ class Receiver(JSComponent):
         self, received: Callable[[str, bytes], None], refused: Callable[[str], None], **params: Any
     ) -> None:
         super().__init__(**params)
-        self._received, self._refused, self._pieces = received, refused, bytearray()
+        self.received, self._refused, self._pieces = received, refused, bytearray()
 
     def _handle_msg(self, data: Any) -> None:
         name, size = str(data["name"])[:200], data["size"]
@@ -45,7 +45,7 @@ class Receiver(JSComponent):
             )
         elif len(self._pieces) >= size:
             whole, self._pieces = bytes(self._pieces), bytearray()
-            self._received(name, whole)
+            self.received(name, whole)
 
 
 class Upload(Receiver):
@@ -74,16 +74,19 @@ class Browser(Receiver):
                     font: 0.9rem monospace; }}"""
     ]
 
-    def __init__(self, on_event: Callable[[str], None], *handlers: Any) -> None:
-        """`on_event` hears "ready" once messages can be sent, and "save" from the dialog."""
-        super().__init__(*handlers, width=0, height=0, margin=0)
-        self._on_event = on_event
+    def __init__(self, refused: Callable[[str], None]) -> None:
+        super().__init__(lambda *_: None, refused, width=0, height=0, margin=0)
+        self._handlers: dict[str, Callable[[], None]] = {}
+
+    def on(self, event: str, handler: Callable[[], None]) -> None:
+        """The events are "ready", once messages can be sent, and "save" from the dialog."""
+        self._handlers[event] = handler
 
     def _handle_msg(self, data: Any) -> None:
-        if isinstance(data, str):
-            self._on_event(data)
-        else:
+        if not isinstance(data, str):
             super()._handle_msg(data)
+        elif data in self._handlers:
+            self._handlers[data]()
 
     def do(self, action: str, **details: str) -> None:
         self._send_msg({"action": action, **details})

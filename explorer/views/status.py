@@ -4,19 +4,7 @@ import panel as pn
 import param
 from panel.custom import JSComponent
 
-from ..results.spectrum import Solved
-from ..scenario.settings import METHODS
-from ..scenario.wording import counted
 from ..work.state import Store
-
-JOBS = {
-    "solved": "Solving",
-    "sample": "Simulating",
-    "probed": "Tracing",
-    "compared": "Comparing",
-    "phase": "Sweeping",
-    "film": "Preparing",
-}
 
 
 class StatusLine(JSComponent):
@@ -69,41 +57,24 @@ class Status(pn.viewable.Viewer):
         super().__init__()
         self._store = store
         self._line = StatusLine(sizing_mode="stretch_width", height=72, margin=(2, 12, 0, 12))
-        store.param.watch(
-            self._show, ["scenario", "solved", "sample", "compared", "progress", "notice"]
-        )
-        self._show()
+        store.param.watch(self._show, ["progress", "notice"])
+        store.follow_all(self._show)
 
     def __panel__(self) -> StatusLine:
         return self._line
 
     def _show(self, *_: object) -> None:
         store = self._store
-        parts = summary(store.solved) if store.solved else []
-        if store.sample and store.sample.solved is store.solved:
-            parts.append(f"KS {store.sample.distance:.4f} ({counted(store.sample.draws, 'draw')})")
-        job = next((name for name in JOBS if name in store.progress), None)
-        if job:
-            parts.append(f"{JOBS[job]}…")
-        note, trouble = store.scenario.note, store.solved.spectrum.message if store.solved else ""
-        if store.scenario.view.compare and store.compared and store.compared.solved is store.solved:
-            note = store.compared.diagnosis
-            # MIXANDMIX by itself can only guess at the cause; the comparison knows it.
-            trouble = store.compared.exact.message or (trouble and note)
-        self._line.param.update(
-            text=" · ".join(parts) or "Solving…",
-            note=note,
-            warning=store.notice or trouble,
-            done=store.progress[job] if job else -1,
+        remarks = [store.state_of(analysis).remark() for analysis in store.analyses]
+        parts = [remark.status for remark in remarks if remark.status]
+        notes = [store.scenario.note, *(remark.note for remark in remarks if remark.note)]
+        warnings = ["", *(remark.warning for remark in remarks if remark.warning is not None)]
+        busy = next(
+            (kind for kind in store.analyses if kind.activity and kind in store.progress), None
         )
-
-
-def summary(solved: Solved) -> list[str]:
-    esd, seconds = solved.spectrum, solved.seconds
-    return [
-        counted(len(esd.support), "bulk"),
-        "provisional preview" if solved.preview else f"mass {solved.total_mass:.6f}",
-        METHODS[solved.scenario.solver.method],
-        esd.device.upper(),
-        f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s",
-    ]
+        self._line.param.update(
+            text=" · ".join([*parts, f"{busy.activity}…"] if busy else parts) or "Solving…",
+            note=notes[-1],
+            warning=store.notice or warnings[-1],
+            done=store.progress[busy] if busy else -1,
+        )

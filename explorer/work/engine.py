@@ -1,42 +1,35 @@
 """Keeps a store's results in step with its scenario, without blocking the page."""
 
 from asyncio import AbstractEventLoop
-from collections.abc import Callable, Iterator
-from concurrent.futures import Executor
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from ..results.comparison import compare
-from ..results.phase import Along, critical, is_small, known_gammas, phases
-from ..results.probe import probe
-from ..results.sample import draw_samples
-from ..results.spectrum import Solved, is_quick, solve_scenario
-from ..scenario.settings import Scenario
+from ..results.analysis import Analysis, Progress
+from ..results.spectrum import Solve
 from . import pools
-from .jobs import Dispatch, Job, Lane, Progress, Request
-from .player import Player, film
+from .jobs import Dispatch, Lane, Request
+from .player import Player
 from .state import Chore, Store
 
-#: The side views wait this long for the user to pause.
-PAUSE_SECONDS = 0.15
-#: A slider that is held still this long gets the full tolerance, as if it were released.
-HOLD_SECONDS = 0.5
-GRACE_SECONDS = 0.6
-#: In a busy class they wait longer, or those that nobody stays to see would use up the server.
+#: In a busy class side views wait this long, which is longer than a student who is exploring
+#: rests. Otherwise those that nobody stays to see would use up the server.
 CROWDED_SECONDS = 2.5
-LARGE_SIMULATION = 600
+
+Kind = type[Analysis[Any]]
 
 
 class Engine:
-    """One lane for each of the store's results. A lane runs again when its inputs change."""
+    """One lane for each analysis and each chore. An analysis runs again when its inputs change."""
 
     def __init__(self, store: Store, loop: AbstractEventLoop, dispatch: Dispatch) -> None:
         self._store, self._loop, self._dispatch = store, loop, dispatch
-        self._lanes: dict[str, Lane] = {}
-        self._inputs: dict[str, object] = {}
-        self._watcher = store.param.watch(
-            self.update, ["scenario", "solved", "dragging", "playing"]
-        )
+        self._lanes: dict[Kind | str, Lane] = {}
+        self._inputs: dict[Kind | str, object] = {}
+        self._failed: set[Kind | str] = set()
+        self._closed = False
+        store.param.watch(self._retry, "scenario")
+        store.param.watch(self.update, ["scenario", "analyses", "dragging", "playing"])
         store.param.watch(self._do_chore, "chore")
         self._player = Player(store, loop, dispatch)
 
@@ -45,103 +38,39 @@ class Engine:
         return any(lane.busy for lane in self._lanes.values())
 
     def close(self) -> None:
-        """Stop all work for good. Calling it again does nothing."""
-        watcher, self._watcher = self._watcher, None
-        if watcher:
-            self._store.param.unwatch(watcher)
+        """Stop all work for good."""
+        self._closed = True
         for lane in list(self._lanes.values()):
             lane.submit(None)
 
     def update(self, *_: object) -> None:
-        store = self._store
-        scenario, solved, dragging = store.scenario, store.solved, store.dragging
-        wanted = scenario.question
-        current = solved is not None and solved.answers(scenario)
-        if not current:
-            # In a busy class, drawing a tiny model twice costs more than its preview saves.
-            preview = dragging and not (is_quick(scenario) and pools.CROWD.is_busy())
-            job = self._solve(scenario, preview)
-            self._run("solved", (wanted, preview), job, grace=GRACE_SECONDS * dragging)
-        elif solved.preview and not store.playing:
-            job = self._solve(scenario, preview=False)
-            self._run("solved", (solved, dragging), job, delay=HOLD_SECONDS * dragging)
-        else:
-            self._stop("solved")
-        self._update_side_views(solved if current and not solved.preview else None)
-        self._update_sweeps()
+        crowded = pools.CROWD.is_busy()
+        for kind in () if self._closed else self._store.analyses:
+            analysis = self._store.state_of(kind, crowded)
+            if not analysis.wanted():
+                if self._inputs.pop(kind, None) is not None:
+                    self._lanes[kind].submit(None)
+            elif self._inputs.get(kind) != (inputs := analysis.inputs()):
+                self._inputs[kind] = inputs
+                self._start(analysis)
 
-    def _solve(self, scenario: Scenario, preview: bool) -> Job:
-        def job(progress: Progress) -> Iterator[Solved]:
-            yield solve_scenario(scenario, progress, self._store.solved, preview)
+    def _retry(self, _: object) -> None:
+        """An edit clears the message of a failure, so what failed must be tried again."""
+        while self._failed:
+            self._inputs.pop(self._failed.pop(), None)
 
-        return job
-
-    def _update_side_views(self, solved: Solved | None) -> None:
-        simulation, view = self._store.scenario.simulation, self._store.scenario.view
-        if not simulation.draws:
-            self._store.sample = None
-        if solved and simulation.draws:
-            job = partial(draw_samples, solved, simulation)
-            self._run("sample", (solved, simulation), job, delay=PAUSE_SECONDS)
-        else:
-            self._stop("sample")
-        solver = self._store.scenario.solver
-        if solved and view.compare:
-            self._run(
-                "compared", (solved, solver), _once(compare, solved, solver), delay=PAUSE_SECONDS
-            )
-        else:
-            self._stop("compared")
-        if solved and view.tab == "solver":
-            inputs = solved, solver, view.probe, view.height, view.unknown
-            same_curve = getattr(self._store.probed, "solved", None) is solved
-            timing = {"grace": GRACE_SECONDS} if same_curve else {"delay": PAUSE_SECONDS}
-            self._run("probed", inputs, _once(probe, solved, solver, view), **timing)
-        else:
-            self._stop("probed")
-
-    def _update_sweeps(self) -> None:
-        """These do not depend on the swept value, so they go on while it moves."""
-        store, scenario = self._store, self._store.scenario
-        along, gamma = Along.of(scenario), Along.gamma(scenario)
-        drawn = store.phase is not None and store.phase.complete and store.phase.along == along
-        if scenario.view.tab == "splitting" and not drawn:
-            self._run(
-                "phase", along, partial(phases, scenario), delay=HOLD_SECONDS * store.dragging
-            )
-        else:
-            self._stop("phase")
-        if is_small(scenario):
-            self._run("critical", gamma, _once(critical, scenario), delay=HOLD_SECONDS)
-        else:
-            self._stop("critical")
-        if store.playing:
-            gammas = known_gammas(scenario, store.critical, store.phase)
-            self._run("film", along, partial(film, scenario, gammas))
-        else:
-            self._stop("film")
-
-    def _run(
-        self, result: str, inputs: object, job: Job, delay: float = 0, grace: float = 0
-    ) -> None:
-        if self._inputs.get(result) == inputs:
-            return
-        self._inputs[result] = inputs
-        paint = partial(setattr, self._store, result)
-        if result == "solved":
+    def _start(self, analysis: Analysis[Any]) -> None:
+        kind = type(analysis)
+        if kind is Solve:
             pools.CROWD.note(self)
-        elif result != "film" and pools.CROWD.is_busy():
-            delay, grace = CROWDED_SECONDS, 0
-        self._lane(result).submit(Request(job, self._pool(result), paint, delay, grace))
+        held_back = analysis.crowded and not analysis.urgent
+        delay, grace = (CROWDED_SECONDS, 0.0) if held_back else (analysis.delay(), analysis.grace())
+        pool, paint = pools.BY_LOAD[analysis.load()], partial(self._publish, kind)
+        self._lane(kind).submit(Request(analysis.compute, pool, paint, delay, grace))
 
-    def _pool(self, result: str) -> Executor:
-        scenario = self._store.scenario
-        if not is_small(scenario) or result in ("phase", "critical", "compared"):
-            return pools.SLOW
-        if result == "solved":
-            return pools.QUICK if scenario.solver.method == "edge-newton" else pools.SLOW
-        long = scenario.simulation.size > LARGE_SIMULATION or scenario.solver.max_iterations > 1000
-        return pools.SLOW if long else pools.SIDE
+    def _publish(self, kind: Kind, result: object) -> None:
+        self._store.publish(kind, result)
+        self.update()  # others may have waited for it
 
     def _do_chore(self, event: Any) -> None:
         chore: Chore = event.new
@@ -154,31 +83,20 @@ class Engine:
 
         self._lane(chore.name).submit(Request(job, pools.CHORES, chore.then))
 
-    def _lane(self, name: str) -> Lane:
-        if name not in self._lanes:
-            self._lanes[name] = Lane(
+    def _lane(self, key: Kind | str) -> Lane:
+        if key not in self._lanes:
+            self._lanes[key] = Lane(
                 self._loop,
                 self._dispatch,
-                partial(self._show_progress, name),
-                partial(self._show_error, name),
+                partial(self._show_progress, key),
+                partial(self._show_error, key),
             )
-        return self._lanes[name]
+        return self._lanes[key]
 
-    def _stop(self, result: str) -> None:
-        if self._inputs.pop(result, None) is not None:
-            self._lanes[result].submit(None)
+    def _show_progress(self, key: Kind | str, done: float | None) -> None:
+        others = {other: share for other, share in self._store.progress.items() if other != key}
+        self._store.progress = others if done is None else others | {key: done}
 
-    def _show_progress(self, result: str, done: float | None) -> None:
-        others = {name: share for name, share in self._store.progress.items() if name != result}
-        self._store.progress = others if done is None else others | {result: done}
-
-    def _show_error(self, result: str, message: str) -> None:
-        self._inputs.pop(result, None)  # the next edit clears the message, so it must try again
+    def _show_error(self, key: Kind | str, message: str) -> None:
         self._store.param.update(notice=message, playing=False)
-
-
-def _once(function: Callable[..., Any], *arguments: object) -> Job:
-    def job(progress: Progress) -> Iterator[Any]:
-        yield function(*arguments, progress)
-
-    return job
+        self._failed.add(key)

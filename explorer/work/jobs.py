@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
+from ..results.analysis import Progress
+
 logger = logging.getLogger(__name__)
 
 #: Shorter work shows no progress, and longer work reports no more often than this.
 PROGRESS_SECONDS = 0.25
 
-Progress = Callable[[float], object]
 #: A job yields its results as they come, and calls `progress` often: that is where it is stopped.
 Job = Callable[[Progress], Iterator[Any]]
 #: Runs a function where the page may be changed. It is called from any thread.

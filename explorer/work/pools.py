@@ -8,6 +8,8 @@ import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
 
+from ..results.analysis import Load
+
 
 def _pool(name: str, threads: int, niceness: int) -> ThreadPoolExecutor:
     def yield_to_others() -> None:
@@ -18,12 +20,13 @@ def _pool(name: str, threads: int, niceness: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(threads, f"esd-{name}", yield_to_others)
 
 
-#: The curves of small models, which take milliseconds.
-QUICK = _pool("quick", 2, niceness=0)
-#: Small models' other views. More threads would only take Python's lock from the sliders.
-SIDE = _pool("side", 1, niceness=5)
-#: Whatever may take long. Its work is mostly in LAPACK, which holds no lock.
-SLOW = _pool("slow", 8, niceness=10)
+BY_LOAD = {
+    Load.INSTANT: _pool("instant", 2, niceness=0),
+    # More threads would only take Python's lock from the sliders.
+    Load.LIGHT: _pool("light", 1, niceness=5),
+    # This work is mostly in LAPACK, which holds no lock.
+    Load.HEAVY: _pool("heavy", 8, niceness=10),
+}
 #: Reading and writing files and links, which must not queue behind a solve.
 CHORES = _pool("chores", 4, niceness=0)
 
@@ -31,6 +34,7 @@ CHORES = _pool("chores", 4, niceness=0)
 class Crowd:
     """Tells when many pages are changing at once. Then their curves go before all other work."""
 
+    # Three pages' side views still leave two cores time for their sliders.
     PAGES, SECONDS = 4, 2.0
 
     def __init__(self) -> None:

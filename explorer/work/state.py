@@ -1,13 +1,17 @@
 """One page's state: the scenario, what was computed from it, and what was typed wrongly."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from typing import Any, NamedTuple, TypeVar
 
 import param
 
+from ..results.analysis import Analysis
+from ..results.spectrum import Solve
 from ..scenario.edits import Edits
 from ..scenario.settings import Path, Scenario
 
+Result = TypeVar("Result")
 #: Turns the current scenario into edits, or raises ValueError.
 Change = Callable[[Scenario], Edits]
 
@@ -20,7 +24,7 @@ class Chore(NamedTuple):
 
 
 class Store(param.Parameterized):
-    """Widgets call `edit`; the engine fills in the results; views watch both."""
+    """The controls edit the scenario, the engine publishes results, and views follow both."""
 
     scenario = param.ClassSelector(class_=Scenario)
     errors = param.Dict(default={}, doc="A message for each field whose input was refused.")
@@ -29,31 +33,94 @@ class Store(param.Parameterized):
     playing = param.Boolean(default=False)
     loaded = param.Integer(default=0, doc="Counts whole new scenarios, which reset the zoom.")
     notice = param.String(default="", doc="A problem that belongs to no field.")
-    progress = param.Dict(default={}, doc="The share that is done of each long job.")
-
-    solved = param.Parameter(default=None)
-    sample = param.Parameter(default=None)
-    probed = param.Parameter(default=None)
-    compared = param.Parameter(default=None)
-    phase = param.Parameter(default=None)
-    critical = param.Parameter(default=None)
-    film = param.Parameter(default=None)
+    progress = param.Dict(default={}, doc="The share that is done of each long analysis.")
+    analyses = param.List(default=[Solve], doc="Those that some view follows. No other runs.")
     chore = param.Parameter(default=None)
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario=scenario)
+        self.results: dict[type[Analysis[Any]], Any] = {}
+        self._followers: list[tuple[Callable[[], None], tuple[type, ...] | None]] = []
         self._refused: dict[Path, Change] = {}
+        self._held = False
+
+    def follow(self, show: Callable[[], None], *analyses: type[Analysis[Any]]) -> None:
+        """Call `show` now, and whenever the scenario or one of these results changes."""
+        self._followers.append((show, analyses))
+        self.param.watch(lambda _: show(), "scenario")
+        show()
+        self.analyses = list(dict.fromkeys([*self.analyses, *analyses]))
+
+    def follow_all(self, show: Callable[[], None]) -> None:
+        """Like `follow`, for whichever analyses others follow."""
+        self._followers.append((show, None))
+        self.follow(show)
+
+    def state_of(self, analysis: type[Analysis[Result]], crowded: bool = False) -> Analysis[Result]:
+        return analysis(self.scenario, self.results, self.dragging, self.playing, crowded)
+
+    def result(self, analysis: type[Analysis[Result]]) -> Result | None:
+        """What to draw for an analysis. It may belong to an earlier scenario."""
+        return self.state_of(analysis).shown()
+
+    def publish(self, analysis: type[Analysis[Result]], result: Result | None) -> None:
+        self.results[analysis] = result
+        for show, followed in self._followers:
+            if followed is None or analysis in followed:
+                show()
 
     def load(self, scenario: Scenario) -> None:
         """Replace the whole scenario."""
         self._refused = {}
-        self.param.update(
-            scenario=scenario,
-            errors={},
-            notice="",
-            dragging=False,
-            loaded=self.loaded + 1,
-        )
+        self._accept(scenario, {}, loaded=self.loaded + 1)
+
+    def edit(self, field: Path, change: Change) -> None:
+        """Apply one field's change, or raise ValueError and change nothing.
+
+        Two fields may be valid only together, like eigenvalues and their multiplicities.
+        So changes that were refused are tried again with each later one.
+        """
+        partners = [path for path in self._refused if path != field]
+        for partner in [*partners, None]:
+            try:
+                edits = self._refused[partner](self.scenario) if partner else {}
+                scenario = self.scenario.edited(edits | change(self.scenario))
+            except ValueError:
+                if partner is None:
+                    raise
+                continue
+            return self._accept(scenario, self._drop_refused({field, partner}))
+
+    @contextmanager
+    def slider_held(self, held: bool) -> Iterator[None]:
+        """Within this, edits count as part of a drag."""
+        self._held = held
+        try:
+            yield
+        finally:
+            self._held = False
+
+    def refuse(self, field: Path, message: str, change: Change | None = None) -> None:
+        """Mark a field, and keep its change in case a later one makes it valid."""
+        errors = self._drop_refused({field})
+        if change:
+            self._refused[field] = change
+        self.errors = errors | {field: message}
+
+    def forget(self, prefix: Path) -> None:
+        """Drop the refused input of the fields at or below a path."""
+        self.errors = self._drop_refused({p for p in self.errors if p[: len(prefix)] == prefix})
+
+    def act(self, change: Change) -> bool:
+        """Apply a button's change, which has no field to mark."""
+        try:
+            scenario = self.scenario.edited(change(self.scenario))
+        except ValueError as error:
+            self.notice = str(error)
+            return False
+        self._refused = {}
+        self._accept(scenario, {})
+        return True
 
     def complain(self, message: str) -> None:
         self.notice = message
@@ -67,44 +134,12 @@ class Store(param.Parameterized):
         """
         self.chore = Chore(name, compute, then, failed)
 
-    def set(self, path: Path, value: object) -> bool:
-        return self.edit(path, lambda _: {path: value})
+    def _accept(self, scenario: Scenario, errors: dict[Path, str], **others: object) -> None:
+        self.param.update(
+            scenario=scenario, errors=errors, notice="", dragging=self._held, **others
+        )
 
-    def edit(self, field: Path, change: Change, dragging: bool = False) -> bool:
-        """Apply a field's change, or keep the scenario and mark the field.
-
-        Two fields may be valid only together, like eigenvalues and their multiplicities.
-        So changes that were refused are tried again with each later one.
-        """
-        refused = {path: other for path, other in self._refused.items() if path != field}
-        errors = {path: text for path, text in self.errors.items() if path != field}
-        for partner in [*refused, None]:
-            try:
-                edits = refused[partner](self.scenario) if partner else {}
-                scenario = self.scenario.edited(edits | change(self.scenario))
-            except ValueError as error:
-                message = str(error)
-                continue
-            self._refused = {path: other for path, other in refused.items() if path != partner}
-            errors = {path: text for path, text in errors.items() if path != partner}
-            self.param.update(scenario=scenario, errors=errors, notice="", dragging=dragging)
-            return True
-        self._refused = refused | {field: change}
-        self.errors = errors | {field: message}
-        return False
-
-    def act(self, change: Change) -> bool:
-        """Apply a button's change, which has no field to mark."""
-        try:
-            scenario = self.scenario.edited(change(self.scenario))
-        except ValueError as error:
-            self.notice = str(error)
-            return False
-        self._refused = {}
-        self.param.update(scenario=scenario, errors={}, notice="", dragging=False)
-        return True
-
-    def forget(self, prefix: Path) -> None:
-        """Drop the refused input of fields that have left the page."""
-        self._refused = {p: c for p, c in self._refused.items() if p[: len(prefix)] != prefix}
-        self.errors = {path: text for path, text in self.errors.items() if path in self._refused}
+    def _drop_refused(self, fields: Collection[Path | None]) -> dict[Path, str]:
+        """Forget the fields' refused changes, and return the errors that remain."""
+        self._refused = {path: c for path, c in self._refused.items() if path not in fields}
+        return {path: text for path, text in self.errors.items() if path not in fields}

@@ -11,12 +11,8 @@ from .threads import spread
 
 DeviceArray = Any
 
-# Small enough for the cache, large enough to hide NumPy's overhead.
+#: Small enough for the cache, large enough to hide NumPy's overhead.
 CPU_CHUNK_BYTES = 4 << 20
-
-# Freeing one large block teaches glibc to recycle smaller ones. Otherwise it maps fresh pages
-# for each temporary array, which doubles the time of a dense evaluation.
-np.empty(30 << 20, np.uint8)
 
 
 class DeviceError(ValueError, RuntimeError):

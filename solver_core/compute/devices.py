@@ -19,7 +19,17 @@ MEMORY_SHARE = 0.25
 
 
 def gpu_problem() -> str | None:
-    """Why no GPU can be used, or None if one can. The first call imports CuPy and tries it."""
+    """Whether a GPU can be used. The first call imports CuPy and tries it.
+
+    Returns
+    -------
+    str or None
+        Why not, or None if it can.
+
+    Examples
+    --------
+    >>> device = "cpu" if gpu_problem() else "gpu"
+    """
     found = _gpu()
     return found if isinstance(found, str) else None
 

@@ -1,4 +1,4 @@
-"""Small array routines that work on a whole batch of points."""
+"""Stacks of small matrices, one for each point."""
 
 import numpy as np
 
@@ -19,15 +19,3 @@ def inverses(matrices: Array) -> Array:
 
 def apply(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[:, :, None])[:, :, 0]
-
-
-def enumerated(counts: Array) -> tuple[Array, Array]:
-    """Each interval's index `counts` times, with the numbers 1, 2, ... beside it."""
-    interval = np.repeat(np.arange(len(counts)), counts)
-    return interval, np.arange(1, len(interval) + 1) - (np.cumsum(counts) - counts)[interval]
-
-
-def spread_out(counts: Array) -> tuple[Array, Array]:
-    """For `counts[i]` even points inside each interval i: the interval, and the share of it."""
-    interval, place = enumerated(counts)
-    return interval, place / (counts[interval] + 1)

@@ -13,6 +13,7 @@ from threadpoolctl import ThreadpoolController
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
+#: A round rarely has more chunks, and Python's lock would limit more threads.
 MAX_THREADS = 8
 
 

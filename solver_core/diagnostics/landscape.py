@@ -14,7 +14,6 @@ from ..edge_newton.points import find_roots_even_on_edges
 from ..equations import Equations
 from ..model.blocks import DenseBlock
 from ..model.mixture import Mixture, whole_problem
-from ..model.structure import Problem
 
 
 @dataclass(frozen=True)
@@ -45,6 +44,16 @@ def landscape(
     window
         (lowest Re, highest Re, lowest Im, highest Im) of e_k. By default it is a square that
         holds the solution, its mirror image and the origin.
+
+    Returns
+    -------
+    Landscape
+        The axes `real` and `imag` (size each), `values` (size×size) and the K values `solution`.
+
+    Examples
+    --------
+    >>> landscape(Mixture([[1, 2]], gamma=0.5), 2.2 + 0.01j, size=50).values.shape
+    (50, 50)
     """
     problem = whole_problem(mixture)
     z = _checked_point(z)
@@ -96,8 +105,6 @@ def _solution(equations: Equations, z: complex) -> Array:
 def _squared_residuals(
     equations: Equations, z: complex, solution: Array, k: int, varied: Array
 ) -> Array:
-    problem = equations.problems[0]
-
     def unknowns(rows: slice | Array) -> Array:
         e = np.tile(solution, (len(varied[rows]), 1))
         e[:, k] = varied[rows]
@@ -107,7 +114,7 @@ def _squared_residuals(
         e = unknowns(rows)
         return equations.g(np.zeros(len(e), int), np.full(len(e), z), e)
 
-    g_of = _by_poles(problem, equations.backend, z, solution, k)
+    g_of = _by_poles(equations, z, solution, k)
     # The eigenvectors can be ill-conditioned, so check a few pixels.
     sample = np.linspace(0, len(varied) - 1, 5).astype(int)
     exact = direct(sample)
@@ -121,14 +128,14 @@ def _squared_residuals(
 
 
 def _by_poles(
-    problem: Problem, backend: Backend, z: complex, solution: Array, k: int
+    equations: Equations, z: complex, solution: Array, k: int
 ) -> Callable[[Array], Array]:
     """g as a function of e_k with no inversion: g_j = g_j⁰ − Σ_i coupling_ij δ / (1 + δ D_i).
 
     Here δ = c_k − c_k⁰, and the D_i are the eigenvalues of R₀Λ_k at the solution (Woodbury).
     """
-    block = problem.block
-    c = problem.weights / (1 + problem.gamma * solution)
+    block, backend = equations.problems[0].block, equations.backend
+    (c,) = equations.coupling.c(np.zeros(1, int), solution[None])
     if isinstance(block, DenseBlock):
         resolvent = np.linalg.inv(
             np.tensordot(c, block.matrices, 1) - z * np.eye(len(block.shares))
@@ -152,7 +159,7 @@ def _by_poles(
         return ((delta[:, None] / (1 + delta[:, None] * poles_there)) @ couplings_there,)
 
     def g_of(varied: Array) -> Array:
-        delta = problem.weights[k] / (1 + problem.gamma * varied) - c[k]
+        delta = equations.coupling.c(np.zeros(1, int), varied[:, None])[:, k] - c[k]
         return np.asarray(base - backend.run(kernel, [delta], 48 * len(poles), heavy=True)[0])
 
     return g_of

@@ -44,7 +44,20 @@ class Trace:
 
 
 def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
-    """Run a solver at the one point x > 0 from a cold start, and record each iterate."""
+    """Run a solver at the one point x > 0 from a cold start, and record each iterate.
+
+    Returns
+    -------
+    Trace
+        `e` (n×K), `residual` (n) and `height` (n) for the n iterates, and the flags `converged`
+        and `spurious`.
+
+    Examples
+    --------
+    >>> no_homotopy = MixAndMix(start_height=1e-4, cooling=1)
+    >>> trace(Mixture([[1, 2]], gamma=0.5), 2.2, no_homotopy).spurious
+    True
+    """
     method = checked_method(method)
     point, owner = np.array([number("x", x, 1e-250)]), np.zeros(1, int)
     problem = whole_problem(mixture)
@@ -65,7 +78,7 @@ def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
             end, converged, spurious = roots.e, roots.found, False
             # Newton stops on an estimate of its last step's error; show what that step gave.
             record(np.zeros(1), end, np.abs(equations.g(owner, point + 0j, end) - end).max(axis=1))
-        density = float(equations.sigma(owner, end).imag[0] / (np.pi * x))
+        density = float(equations.coupling.sigma(owner, end).imag[0] / (np.pi * x))
     lifts, iterates, residual = (np.concatenate(column) for column in zip(*steps, strict=True))
     e = np.full((len(steps), len(mixture.weights)), np.nan, complex)
     e[:, problem.block.members] = iterates

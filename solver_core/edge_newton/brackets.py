@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..checks import EPS, Array
-from ..compute.stacks import spread_out
+from ..compute.intervals import spread_out
 from ..equations import Equations
 from .edges import find_edges
 from .table import (
@@ -19,7 +19,9 @@ from .table import (
     solved_at,
 )
 
+#: After so many rounds in which no point of a bracket was solved, rounding is the cause.
 MAX_MISSES = 4
+#: A hundred roundings of x.
 NARROWEST = 2e-14
 #: An edge that is only known to within a wider bracket than this is reported.
 DOUBTFUL_EDGE = 1e-6
@@ -88,8 +90,8 @@ def _fold(equations: Equations, table: Table, left: Array, tolerance: float) -> 
     share = -0.5 / table.rise[inner] / room
     from_gap = ~((share > 0) & (share < 1.5)) & (table.kind[outer] == GAP) & (table.x[outer] > 0)
     shift = room * np.where(share > 0, np.minimum(share, 0.9), 0.5)
-    d = equations.d(owner, table.e[inner])
-    e = (table.e[inner] + d * table.slope[inner] * shift[:, None] / equations.gamma[owner]).real
+    lever = equations.coupling.lever(owner, table.e[inner])
+    e = (table.e[inner] + lever * table.slope[inner] * shift[:, None]).real
     x = np.where(from_gap, table.x[outer], table.x[inner] * np.exp(shift))
     e = np.where(from_gap[:, None], table.e[outer].real, e)
     edges, found = find_edges(equations, owner, x, e, bracket, tolerance)
@@ -135,8 +137,9 @@ def _probe(
 def _extrapolated(equations: Equations, table: Table, rows: Array, x: Array) -> Array:
     owner = table.owner[rows]
     powers = np.clip(table.slope[rows].real, -1, 0)
-    d = equations.d(owner, table.e[rows]) * (x / table.x[rows])[:, None] ** powers
-    return (d.real - 1 + 1j * np.maximum(d.imag, 1e-2 * np.abs(d - 1))) / equations.gamma[owner]
+    growth = (x / table.x[rows])[:, None] ** powers - 1
+    e = table.e[rows] + equations.coupling.lever(owner, table.e[rows]) * growth
+    return e.real + 1j * np.maximum(e.imag, 1e-2 * np.abs(e))
 
 
 def _give_up(table: Table, left: Array, doubt: Array) -> Table:

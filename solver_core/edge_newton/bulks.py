@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..checks import Array
-from ..compute.stacks import spread_out
+from ..compute.intervals import spread_out
 from ..equations import Equations
 from .mesh import ORDER, WIDEST_CELL, Bulks, Stencils
 from .table import BULK, HARD, LOWER, UPPER, Table, between, solved_at
@@ -13,10 +13,15 @@ NODE_SHARE = 0.9
 #: Where the density is far below its peak, the error is measured against this multiple of it.
 #: That keeps tails accurate, and follows a dip down until it ends or shows a gap.
 LOCAL_SCALE = 30
-LONGEST_CELL = 2.0  # in log x
+#: In log x. Over a longer cell, e could have a feature that neither end feels.
+LONGEST_CELL = 2.0
+#: As a share of x: some hundred roundings.
 NARROWEST_CELL = 1e-13
+#: A cell in which so many nodes failed is limited by rounding, and is left alone.
 MAX_MISSES = 2
+#: How often a bulk's tolerance is cut tenfold while its integral misses its mass.
 MAX_EFFORT = 3
+#: Masses are differences of sums near 1, so they carry some dozens of roundings.
 MASS_ROUNDING = 1e-14
 
 

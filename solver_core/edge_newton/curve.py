@@ -6,12 +6,15 @@ from functools import cached_property
 import numpy as np
 
 from ..checks import Array
-from ..compute.stacks import spread_out
+from ..compute.intervals import spread_out
 from .mesh import Bulks, Stencils, angle_of
 from .table import Nodes
 
+#: Points that are interpolated at once, so that their stencils fit in the cache.
 CHUNK = 4096
+#: For the whole curve: one for every two or three pixels of a plot.
 PLOTTED_POINTS = 400
+#: For each bulk: enough for a semicircle to look round.
 FEWEST_PLOTTED = 24
 
 

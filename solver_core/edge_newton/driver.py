@@ -14,7 +14,9 @@ from .settings import EdgeNewton
 from .survey import cold_survey, warm_survey
 from .table import Table, ends
 
+#: Far more than any problem that converges needs; most take under twenty.
 MAX_ROUNDS = 300
+#: For one problem. Its table then takes about 100 MB.
 MAX_POINTS = 500_000
 #: A bulk's integral may miss its mass by this many tolerances before that is reported.
 MASS_ALLOWANCE = 10

@@ -8,6 +8,7 @@ from ..equations import Equations
 from .points import nonlinearity
 from .table import LOWER, UPPER, Table
 
+#: Newton needs about five steps from a fair start. One that needs many more is better bisected.
 MAX_STEPS = 14
 #: The longest step, in units of the distance over which h is linear. Below 1 it crosses no pole.
 STRIDE = 0.7
@@ -21,18 +22,18 @@ def find_edges(
     Returns the edges that lie strictly inside their `bracket` (n×2), and which starts gave one.
     """
     found, kind, noise = np.zeros(len(x), bool), np.zeros(len(x), int), np.zeros(len(x))
-    x, e = x.copy(), e.copy()
+    x, e, coupling = x.copy(), e.copy(), equations.coupling
     rows, strikes = np.arange(len(x)), np.zeros(len(x), int)
     last_bend = np.full(len(x), np.inf)
     # The error left after a step is about the square of its bend.
     short = min(0.1 * np.sqrt(tolerance), 1e-3)
     for _ in range(MAX_STEPS):
         who = owner[rows]
-        gamma, d = equations.gamma[who], equations.d(who, e[rows])
+        lever, influence = coupling.lever(who, e[rows]), coupling.influence(who, e[rows])
         step, rounding, reach, side = _fold_step(equations, who, x[rows], e[rows])
         bend = _bend(reach, np.abs(step))
         step *= np.minimum(1, STRIDE / np.maximum(bend, np.abs(step[:, -1])))[:, None]
-        e[rows] += d * step[:, :-1] / gamma
+        e[rows] += lever * step[:, :-1]
         x[rows] *= 1 + step[:, -1]
 
         stalled = (np.abs(step) <= 8 * rounding).all(axis=1) & (bend < 0.01)
@@ -43,7 +44,7 @@ def find_edges(
         done &= stalled | np.isfinite(last_bend)
         inside = (bracket[rows, 0] < x[rows]) & (x[rows] < bracket[rows, 1])
         found[rows], kind[rows] = done & inside, np.where(side > 0, UPPER, LOWER)
-        noise[rows] = (np.abs(equations.weights[who] / (gamma * d)) * rounding[:, :-1]).sum(axis=1)
+        noise[rows] = (influence * np.abs(lever) * rounding[:, :-1]).sum(axis=1)
         strikes += (~inside).astype(int) + (bend > last_bend)
         running = ~done & (strikes < 4) & np.isfinite(bend)
         rows, strikes, last_bend = rows[running], strikes[running], bend[running]

@@ -11,11 +11,13 @@ import numpy as np
 from ..checks import Array
 from .table import HARD, LOWER, UPPER, Nodes
 
+#: Nodes in a stencil. More would gain little at 1e-8, and amplify the noise near edges.
 ORDER = 10
 #: A stencil skips nodes that are closer together than this share of its cell.
 SEPARATION = 0.6
 #: With no wider cell, one reflection at each end holds every stencil.
 WIDEST_CELL = np.pi / 6.5
+#: Exact to degree 13, which covers a stencil's polynomial with room for its smooth factor.
 GAUSS_POINTS, GAUSS_WEIGHTS = np.polynomial.legendre.leggauss(7)
 
 

@@ -26,9 +26,11 @@ class Route(NamedTuple):
     final_steps: int
 
 
-#: Points go through Newton in batches whose Jacobians hold about this many numbers.
+#: Points go through Newton in batches whose Jacobians hold about this many numbers: 8 MB.
 JACOBIAN_ENTRIES = 500_000
 
+# A good guess needs four steps. A brisk descent covers thirty decades of height in a third of
+# its steps, and a careful one in a tenth.
 DIRECT = Route(cooling=1, trust=0.5, steps=9, final_steps=9)
 BRISK = Route(cooling=8, trust=0.5, steps=120, final_steps=25)
 CAREFUL = Route(cooling=2, trust=0.02, steps=1500, final_steps=70)
@@ -41,7 +43,7 @@ class Roots:
     e: Array
     found: Array
     real: Array  # in a gap
-    slope: Array  # dlog d / dlog z
+    slope: Array  # dlog lever / dlog z
     error: Array  # of σ
     noise: Array  # the part of that error which is rounding
 
@@ -129,13 +131,12 @@ def _descend(
     rows, e = np.arange(len(z)), roots.e.copy()
     patience = np.full(len(z), route.final_steps)
     for _ in range(route.steps):
-        gamma, here = equations.gamma[owner], _lifted(z, height)
-        d = 1 + gamma * e
+        lever, here = equations.coupling.lever(owner, e), _lifted(z, height)
         linear = equations.linearise(owner, here, e)
         if record:
-            record(height, e, np.abs(linear.residual * d / gamma).max(axis=1))
+            record(height, e, np.abs(linear.residual * lever).max(axis=1))
         newton = _newton_step(linear)
-        e = e + d * newton.step / (gamma * np.maximum(1, newton.bend)[:, None])
+        e = e + lever * newton.step / np.maximum(1, newton.bend)[:, None]
 
         landed = height == 0
         stopped = ~np.isfinite(newton.bend)
@@ -146,7 +147,7 @@ def _descend(
             patience = patience - landed
             stopped |= settled | (patience == 0)
         if not landed.all():
-            e, height = _step_down(gamma, z, e, height, linear, newton, route)
+            e, height = _step_down(equations, owner, z, e, height, linear, newton, route)
         if stopped.all():
             break
         if stopped.any():
@@ -183,7 +184,7 @@ def _newton_step(linear: Linearisation) -> _Newton:
 
 
 def nonlinearity(reach: Array, size: Array) -> Array:
-    """The relative change that a step of the given size makes in d and in R."""
+    """The relative change that a step of the given size makes in c and in R."""
     return ((reach[:, :-1] + 1) * size).max(axis=1)
 
 
@@ -197,10 +198,9 @@ def _judge(
     tolerance: Array,
 ) -> tuple[Array, Array, Roots]:
     """Return e, which points have settled on a root, and whether that root is the right one."""
-    gamma = equations.gamma[owner]
-    d = 1 + gamma * e
-    size = np.abs(d)
-    lift = d.imag / size
+    lever = equations.coupling.lever(owner, e)
+    size = np.abs(lever)
+    lift = e.imag / size
     rising, sinking = lift > 4 * newton.error, lift < -4 * newton.error
     on_axis = z.imag == 0
     slope = newton.slope
@@ -212,15 +212,15 @@ def _judge(
         rising, sinking = np.where(flip, sinking, rising), sinking & ~flip
     real = on_axis & ~rising.any(axis=1)
 
-    influence = equations.weights[owner] / (gamma * size)
+    influence = equations.coupling.influence(owner, e) * size
     error, noise = (influence * newton.error).sum(axis=1), (influence * newton.noise).sum(axis=1)
-    scale = (influence * np.abs(np.where(on_axis[:, None], lift, gamma * e / size))).sum(axis=1)
+    scale = (influence * np.abs(np.where(on_axis[:, None], lift, e / size))).sum(axis=1)
     accurate = (error <= tolerance * scale) | (error <= 10 * noise) | (real & (newton.bend < 1e-3))
     settled = newton.trusted & accurate
 
     found = settled & ~sinking.any(axis=1)
     if not on_axis.all():
-        turned = (z[:, None] * d).imag / (np.abs(z)[:, None] * size)
+        turned = (z[:, None] * lever).imag / (np.abs(z)[:, None] * size)
         found &= on_axis | (turned > -4 * newton.error).all(axis=1)
     doubtful = np.flatnonzero(found & ~rising.all(axis=1))
     if doubtful.size:
@@ -235,7 +235,8 @@ def _judge(
 
 
 def _step_down(
-    gamma: Array,
+    equations: Equations,
+    owner: Array,
     z: Array,
     e: Array,
     height: Array,
@@ -254,6 +255,6 @@ def _step_down(
         bend = bend * newton.gain.max(axis=(1, 2))
     lower = np.where((bend < route.trust) & (height < 1), 0, height / route.cooling)
     lower = np.where(newton.bend < route.trust, lower, height)
-    # d follows powers of z over long stretches, so predict in their logarithms.
+    # The lever follows powers of z over long stretches, so predict in their logarithms.
     growth = np.expm1(newton.slope * np.log(_lifted(z, lower) / here)[:, None])
-    return e + (1 + gamma * e) * growth / gamma, lower
+    return e + equations.coupling.lever(owner, e) * growth, lower

@@ -16,6 +16,11 @@ class EdgeNewton:
         until two orders of interpolation agree to this, and until each bulk's integral matches
         its counted mass. Beside a sharp feature the true error can be ten times larger. At a
         rough tolerance, a narrow and faint gap may go unseen.
+
+    Examples
+    --------
+    >>> solve(Mixture([[1, 8]], gamma=0.5), EdgeNewton(tolerance=1e-3)).masses
+    array([0.5, 0.5])
     """
 
     tolerance: float = 1e-8

@@ -13,7 +13,9 @@ from ..model.blocks import DiagonalBlock
 from .brackets import NARROWEST
 from .table import LOWER, UPPER, Table
 
+#: At a cusp the root is double, and each step only halves the error.
 MAX_STEPS = 100
+#: A chunk's arrays then fit in the cache.
 CHUNK_ENTRIES = 200_000
 
 
@@ -22,7 +24,7 @@ def explicit_edges(equations: Equations) -> Table:
     blocks = [problem.block for problem in equations.problems]
     t = np.array([block.values[0] for block in blocks if isinstance(block, DiagonalBlock)])
     w = np.array([block.shares for block in blocks])
-    alpha, gamma = equations.weights[:, 0], equations.gamma[:, 0]
+    alpha, gamma = np.array([(p.weights[0], p.gamma) for p in equations.problems]).T
     spread = np.sqrt(w * (gamma / alpha)[:, None]) * t
     # Two neighbours alone can rule a gap out.
     room = np.diff(t) ** (2 / 3) >= (spread[:, 1:] ** (2 / 3) + spread[:, :-1] ** (2 / 3)) * (

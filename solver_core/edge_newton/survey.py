@@ -10,12 +10,13 @@ from .edges import find_edges
 from .single import explicit_edges
 from .table import BULK, HARD, Table, solved_at
 
+#: The fewest even angles that leave no cell wider than the mesh allows.
 NODES_CARRIED = 7
 
 
 def cold_survey(equations: Equations, tolerance: float) -> Table:
     """Even points in log x, and some eigenvalues of Λ̄, near which narrow bulks lie."""
-    if equations.weights.shape[1] == 1:
+    if equations.unknowns == 1:
         return explicit_edges(equations)
     points = [_first_points(problem, equations.costly) for problem in equations.problems]
     owner = np.repeat(np.arange(len(points)), [len(x) for x in points])
@@ -38,6 +39,7 @@ def _first_points(problem: Problem, costly: bool) -> Array:
     return np.append(even, own[own < high][-200:])
 
 
+# Where points are dear, few are tried. Where rounds are, many.
 _COSTLY_SPREAD, _CHEAP_SPREAD = np.linspace(0, 1, 6), np.linspace(0, 1, 20)
 
 

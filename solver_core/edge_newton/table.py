@@ -39,7 +39,7 @@ class Nodes:
 class Table(Nodes):
     owner: Array
     noise: Array  # the rounding error of σ
-    slope: Array  # dlog d / dlog x, in a bulk
+    slope: Array  # dlog lever / dlog x, in a bulk
     rise: Array  # dlog(x f) / dlog x, in a bulk
     hint_below: Array  # where the next bulks may be, except in a bulk
     hint_above: Array
@@ -54,7 +54,7 @@ class Table(Nodes):
         misses, effort = np.zeros((2, len(x)), int)
         rise, mass, below, above, integral = np.full((5, len(x)), np.nan)
         e = e.astype(complex)
-        sigma, slope = equations.sigma(owner, e), np.zeros_like(e)
+        sigma, slope = equations.coupling.sigma(owner, e), np.zeros_like(e)
         return cls(
             x,
             kind,
@@ -114,8 +114,9 @@ def solved_at(
     """Rows for those of the points x that could be solved, and which those are."""
     roots = find_roots(equations, owner, x, tolerance, guess, distance)
     table = Table.of(equations, owner, x, np.where(roots.real, GAP, BULK), roots.e, roots.noise)
-    c = equations.weights[owner] / equations.d(owner, roots.e)
-    change = (c * roots.slope).sum(axis=1).imag / equations.gamma[owner, 0]
+    coupling = equations.coupling
+    drift = coupling.lever(owner, roots.e) * roots.slope
+    change = (coupling.sigma_gradient(owner, roots.e) * drift).sum(axis=1).imag
     table.slope, table.rise = roots.slope, np.where(roots.real, np.nan, change / table.sigma.imag)
     return (table if roots.found.all() else table[roots.found]).count(equations), roots.found
 
@@ -124,11 +125,14 @@ def between(equations: Equations, table: Table, left: Array, share: Array) -> Ar
     """A rough guess of e, a `share` of the way from each row `left` to the next."""
     owner, share = table.owner[left], share[:, None]
     low, high = table.e[left], table.e[left + 1]
-    d_low, d_high = equations.d(owner, low), equations.d(owner, high)
-    # Over decades of x, d follows powers of x.
-    powers = np.exp(np.log(d_low) * (1 - share) + np.log(d_high) * share)
-    far_apart = np.abs(np.log(np.abs(d_high / d_low))) > 1
-    guess = np.where(far_apart, (powers - 1) / equations.gamma[owner], low + share * (high - low))
+    near = equations.coupling.lever(owner, low)
+    far = equations.coupling.lever(owner, high)
+    # Over decades of x, the lever follows powers of x.
+    powers = np.exp(np.log(near) * (1 - share) + np.log(far) * share)
+    far_apart = np.abs(np.log(np.abs(far / near))) > 1
+    guess = np.where(
+        far_apart, equations.coupling.pole(owner, low) + powers, low + share * (high - low)
+    )
     # From a real guess Newton could never leave the real line. Assume a semicircle instead.
     arc = np.sqrt(share * (1 - share)) * np.minimum(
         np.abs(high - low), 2 * np.abs(guess - low) / share

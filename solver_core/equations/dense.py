@@ -5,15 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
+from ..compute.allocator import recycle_large_blocks
 from ..compute.backend import Backend, DeviceArray
 from ..model.blocks import DenseBlock
 from ..model.population import rounding
 from .kernel import Kernel, Results
 
+#: From here one point's arithmetic outweighs NumPy's overhead for a whole round.
+HEAVY_SIZE = 24
+
 
 class DenseKernel(Kernel):
     def __init__(self, blocks: Sequence[DenseBlock], backend: Backend) -> None:
         super().__init__(backend)
+        recycle_large_blocks()
         self.blocks, self.backend = blocks, backend
         populations, self.size, _ = blocks[0].matrices.shape
         self.real = blocks[0].matrices.dtype.kind == "f"
@@ -29,7 +34,7 @@ class DenseKernel(Kernel):
         self.variances = backend.put(terms.diagonal(axis1=2, axis2=3).real.copy())
         self.unit = backend.put(np.array([[block.unit] for block in blocks]))
         self.item_bytes = 48 * (populations + 1) * self.size**2
-        self.heavy = self.size >= 24
+        self.heavy = self.size >= HEAVY_SIZE
 
     def first_order(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
         xp = self.xp

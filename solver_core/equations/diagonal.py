@@ -4,9 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..compute.allocator import recycle_large_blocks
 from ..compute.backend import Backend, DeviceArray
 from ..model.blocks import DiagonalBlock
 from .kernel import Kernel, Results
+
+#: From here one point's arithmetic outweighs NumPy's overhead for a whole round.
+HEAVY_ENTRIES = 2000
 
 
 class DiagonalKernel(Kernel):
@@ -18,7 +22,9 @@ class DiagonalKernel(Kernel):
         self.terms = backend.put(terms)
         self.shares = backend.put(np.array([block.shares[None] for block in blocks]))
         self.item_bytes = 48 * (populations + 1) * (size + populations)
-        self.heavy = populations * size > 2000
+        self.heavy = populations * size > HEAVY_ENTRIES
+        if self.heavy:
+            recycle_large_blocks()
 
     def first_order(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
         xp = self.xp

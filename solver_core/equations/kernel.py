@@ -11,10 +11,23 @@ batch's problems a point belongs to.
 """
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 from ..compute.backend import Backend, DeviceArray
 
 Results = tuple[DeviceArray, ...]
+
+
+class Expansion(NamedTuple):
+    """What `second_order` returns. The last three are there only for a fold."""
+
+    first: DeviceArray
+    second: DeviceArray
+    reach: DeviceArray
+    noise: DeviceArray
+    radius: DeviceArray = None
+    mode: DeviceArray = None
+    third: DeviceArray = None
 
 
 class Kernel(ABC):
@@ -36,7 +49,7 @@ class Kernel(ABC):
     def second_order(
         self, owner: DeviceArray, coefficients: DeviceArray, scale: DeviceArray | None = None
     ) -> Results:
-        """Return (first, second, reach, noise).
+        """Return the fields of an `Expansion`.
 
         With `scale`, at real points, add the top eigenvalue ρ and eigenvector v of
         scale·second·scale, and third_k = τ(W² P_k) for W = Σ scale_k v_k P_k.

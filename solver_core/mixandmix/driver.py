@@ -14,6 +14,7 @@ from .grid import first_grid, regrid
 from .homotopy import iterate
 from .settings import MixAndMix
 
+#: A sound grid integrates to within 1e-3; a missed bulk or spurious zeros lose far more.
 ALLOWED_MASS_ERROR = 1e-2
 
 
@@ -61,9 +62,10 @@ def solve_on_grid(
 
 def density_at(equations: Equations, owner: Array, x: Array, e: Array, epsilon: float) -> Array:
     """f(x), set to 0 where Im e is no larger than the iteration's error."""
-    scale = np.abs(equations.d(owner, e)) / np.maximum(equations.gamma[owner], 1)
+    coupling = equations.coupling
+    scale = np.abs(coupling.lever(owner, e)) * np.minimum(coupling.gamma[owner], 1)
     resolved = e.imag > min(10 * epsilon, 0.003) * scale
-    return np.where(resolved.any(axis=1), equations.sigma(owner, e).imag / (np.pi * x), 0)
+    return np.where(resolved.any(axis=1), coupling.sigma(owner, e).imag / (np.pi * x), 0)
 
 
 def _solve_points(

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..checks import Array
-from ..compute.stacks import enumerated, spread_out
+from ..compute.intervals import enumerated, spread_out
 from ..model.blocks import DenseBlock
 from ..model.structure import Problem
 from .settings import MixAndMix

@@ -38,6 +38,11 @@ class MixAndMix:
         M⁽ᵐ⁾, the smallest M that the first grid is sized for.
     max_iterations
         The most iterations at one point.
+
+    Examples
+    --------
+    >>> solve(Mixture([[1, 8]], gamma=0.5), MixAndMix(epsilon=1e-5, levels=3)).masses.round(3)
+    array([0.5, 0.5])
     """
 
     epsilon: float = 1e-4

@@ -25,6 +25,11 @@ class Mixture:
         Each population's share α_k of the rows. They are normalised, and equal by default.
     multiplicities
         Each coordinate's share of the columns, for diagonal populations. They are normalised.
+
+    Examples
+    --------
+    >>> Mixture([[1, 1], [[2, 1], [1, 2]]], weights=[3, 1], gamma=0.5)
+    Mixture(K=2, M=2 dense, gamma=0.5, weights=[0.75, 0.25])
     """
 
     __slots__ = ("_gamma", "_structure", "_weights")
@@ -48,6 +53,16 @@ class Mixture:
 
         The rows of X are observations. The classes come in the sorted order of their labels,
         each weighted by its share of the rows, and γ is M/N unless given.
+
+        Returns
+        -------
+        Mixture
+            With an M×M population for each class of the N×M table.
+
+        Examples
+        --------
+        >>> Mixture.from_data([[1, 2], [3, 5], [4, 4], [0, 1]]).gamma
+        0.5
         """
         covariances, counts = class_covariances(X, labels)
         own_gamma = len(covariances[0]) / sum(counts)

@@ -6,8 +6,9 @@ import numpy as np
 
 from ..checks import EPS, MAX_DENSE_SIZE, MAX_DIAGONAL_SIZE, Array, frozen, numeric_array
 
-# Directions closer than this angle count as one. The error that this makes is its square.
+#: Directions closer than this angle count as one. The error that this makes is its square.
 SMALLEST_ANGLE = 1e-7
+#: Within these, the squares and products of a solve neither overflow nor underflow.
 MAGNITUDES = (1e-200, 1e200)
 
 

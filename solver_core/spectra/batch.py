@@ -4,6 +4,7 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, as_completed
+from uuid import uuid4
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from ..model.mixture import Mixture, evaluation_cost
 from .solve import Method, checked_method, solve_together
 from .spectrum import Spectrum
 
+#: By here NumPy's overhead is shared out, and the working memory is about 30 MB.
 MOST_IN_A_CHUNK = 200
 #: A chunk also ends when its populations hold this many numbers.
 CHUNK_ENTRIES = 2_000_000
@@ -39,7 +41,16 @@ def solve_many(
     Parameters
     ----------
     executor
-        Any `concurrent.futures.Executor`, which is sent the mixtures in chunks.
+        Any `concurrent.futures.Executor`, or a Dask `Client`. It is sent the mixtures in chunks.
+
+    Returns
+    -------
+    list of Spectrum
+
+    Examples
+    --------
+    >>> [esd.atom for esd in solve_many([Mixture([[1]], gamma=g) for g in (0.5, 2)])]
+    [0.0, 0.5]
     """
     if not isinstance(mixtures, Iterable):
         raise ValueError(f"mixtures is a {type(mixtures).__name__}; give a list of Mixture")
@@ -102,14 +113,21 @@ def _solve_chunk(
     ]
 
 
+def _solve_task(_name: str, chunk: list[Mixture], method: Method, device: str) -> list[Spectrum]:
+    """Dask merges tasks with equal arguments, and they would share one result. Hence the name."""
+    return _solve_chunk(chunk, method, device)
+
+
 def _farm_out(
     executor: Executor, mixtures: list[Mixture], method: Method, device: str, reporter: Reporter
 ) -> list[Spectrum]:
+    if hasattr(executor, "get_executor"):  # a Dask client, whose own futures are of another kind
+        executor = executor.get_executor()
     if not hasattr(executor, "submit"):
         raise ValueError(f"executor is {executor!r}; give a concurrent.futures.Executor")
     most = min(MOST_IN_A_CHUNK, math.ceil(len(mixtures) / FEWEST_TASKS))
     tasks = {
-        executor.submit(_solve_chunk, chunk, method, device): chunk
+        executor.submit(_solve_task, uuid4().hex, chunk, method, device): chunk
         for chunk in _chunks(mixtures, most)
     }
     done, results = 0, {}

@@ -46,10 +46,19 @@ def solve(
     progress
         Called with the share of the work that is done. It cancels the solve by raising.
 
+    Returns
+    -------
+    Spectrum
+
     Warns
     -----
     ConvergenceWarning
         If the accuracy was missed. The result then has `converged=False`.
+
+    Examples
+    --------
+    >>> solve(Mixture([[1], [100]], weights=[0.9, 0.1], gamma=0.5)).masses
+    array([0.8, 0.2])
     """
     if start is not None and not isinstance(start, Spectrum):
         raise ValueError(f"start is a {type(start).__name__}; give a Spectrum or None")

@@ -10,9 +10,11 @@ from scipy.optimize import elementwise
 
 from ..checks import Array, frozen, number
 from ..equations.solution import Solution
-from ..model.mixture import Mixture
+from ..model.mixture import Mixture, independent_problems
+from .pointwise import PointSolution, solution_at
 from .stieltjes import stieltjes
 
+#: Half a terminal's height.
 REPR_ROWS = 12
 
 
@@ -33,6 +35,17 @@ class Spectrum:
         By how much the integral of the density misses the mass that it should have.
     evaluations, device
         How often the equations were evaluated, and where: "cpu" or "gpu".
+
+    `pdf`, `cdf`, `ppf` and `stieltjes` return an array of their argument's shape. A spectrum
+    pickles, to move between processes; that is no format to store it in.
+
+    Examples
+    --------
+    >>> esd = solve(Mixture([[1]], gamma=4))
+    >>> esd.support.round(9), esd.atom
+    (array([[1., 9.]]), 0.75)
+    >>> esd.cdf([0, 10])
+    array([0.75, 1.  ])
     """
 
     def __init__(
@@ -89,7 +102,11 @@ class Spectrum:
     def stieltjes(self, z: ArrayLike) -> Any:
         """m(z) = ∫ dF(x)/(x − z), from the equations. In a bulk it is the limit from above."""
         z = np.asarray(z, dtype=complex)
-        return stieltjes(self.mixture, z.ravel(), self.atom).reshape(z.shape)[()]
+        return stieltjes(self.mixture, z.ravel(), self.atom, self._solve_at).reshape(z.shape)[()]
+
+    def _solve_at(self, z: Array) -> list[PointSolution]:
+        """The one way to e, at any points with Im z ≥ 0."""
+        return [solution_at(problem, z) for problem in independent_problems(self.mixture)]
 
     def _pdf(self, x: Array) -> Array:
         return np.sum([curve.pdf(x) for curve in self._curves], axis=0)

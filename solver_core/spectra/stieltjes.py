@@ -5,15 +5,12 @@ import warnings
 import numpy as np
 
 from ..checks import Array, ConvergenceWarning
-from ..compute.backend import CPU
 from ..compute.threads import serial_blas
-from ..edge_newton.points import find_roots_even_on_edges
-from ..equations import Equations
 from ..model.mixture import Mixture, independent_problems
-from ..model.structure import Problem
+from .pointwise import PointSolution, PointSolver
 
 
-def stieltjes(mixture: Mixture, z: Array, atom: float) -> Array:
+def stieltjes(mixture: Mixture, z: Array, atom: float, solve_at: PointSolver) -> Array:
     """m(z) for 1-D `z`. At 0 it is the limit from the left, infinite if mass touches 0."""
     problems = independent_problems(mixture)
     m = np.where(np.isinf(z), 0, np.nan).astype(complex)
@@ -27,7 +24,7 @@ def stieltjes(mixture: Mixture, z: Array, atom: float) -> Array:
     upper[upper == 0] = -1e-50 * min(problem.ceiling for problem in problems)
     null_share = 1 - sum(problem.block.share for problem in problems)
     with serial_blas(), np.errstate(all="ignore"):
-        total = np.sum([_spanned_part(problem, upper) for problem in problems], axis=0)
+        total = np.sum([_spanned_part(solution) for solution in solve_at(upper)], axis=0)
     if atom > 0 and null_share > 1e-15:
         total -= null_share / upper
     m[rows] = np.where(z[rows].imag < 0, total.conj(), total)
@@ -41,8 +38,7 @@ def stieltjes(mixture: Mixture, z: Array, atom: float) -> Array:
     return m
 
 
-def _spanned_part(problem: Problem, z: Array) -> Array:
-    equations = Equations([problem], CPU)
-    z, roots = find_roots_even_on_edges(equations, z, tolerance=1e-14, lift=1e-14)
-    m = equations.stieltjes(np.zeros(len(z), int), z, roots.e)
+def _spanned_part(solution: PointSolution) -> Array:
+    equations, z, roots = solution
+    m = equations.stieltjes(solution.owner, z, roots.e)
     return np.where(roots.found, np.where(roots.real, m.real, m), np.nan)

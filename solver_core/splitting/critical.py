@@ -23,6 +23,16 @@ def critical_gammas(
 
     Gaps are collected on a scan of γ and followed to their tips. The scan is refined wherever
     a dip of the density is deepest, which is where a gap may open for a short stretch only.
+
+    Returns
+    -------
+    ndarray
+        1-D, and empty if the number never changes.
+
+    Examples
+    --------
+    >>> critical_gammas(Mixture([[1, 8]], gamma=1), 0.01, 10).round(5)
+    array([0.784])
     """
     low, high = number("low", low, *GAMMA_RANGE), number("high", high, *GAMMA_RANGE)
     if low >= high:

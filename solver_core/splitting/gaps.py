@@ -20,15 +20,18 @@ from ..edge_newton.edges import find_edges
 from ..edge_newton.settings import EdgeNewton
 from ..edge_newton.table import BULK, LOWER, UPPER
 from ..equations import Equations
+from ..equations.coupling import Coupling
 from ..model.mixture import Mixture, independent_problems
 from ..spectra.solve import solve_together
 from ..spectra.spectrum import Spectrum
 
 #: Edges are exact at any tolerance, and the search of dips finds the narrow gaps.
 SURVEY = EdgeNewton(tolerance=1e-4)
+#: Each step covers most of the way left to the tip, so ten or so are usual.
 MAX_STEPS = 80
 #: The tip is extrapolated from this relative distance; the error is about 100 times its square.
 LAST_DISTANCE = 1e-5
+#: A tenth of the accuracy that is promised for a tip.
 BISECTED = 1e-7
 
 
@@ -59,6 +62,18 @@ def follow_gaps(spectra: Sequence[Spectrum], *, progress: Progress | None = None
     """The gaps of an Edge-Newton `sweep`, each with its tips found to 1e-6 relative.
 
     A gap that opens and closes again between two neighbouring spectra is not seen.
+
+    Returns
+    -------
+    list of Gap
+        Each has `gammas` (n), `weights` (n×K) and `edges` (n×2), and says whether it `opens` at
+        its first row and `closes` at its last.
+
+    Examples
+    --------
+    >>> (gap,) = follow_gaps(sweep(Mixture([[1, 8]], gamma=1), [0.5, 0.7, 0.9]))
+    >>> gap.closes, round(float(gap.gammas[-1]), 5)
+    (True, 0.784)
     """
     rows = [sections(spectrum) for spectrum in spectra]
     reporter = Reporter(progress)
@@ -114,9 +129,9 @@ def sections(spectrum: Spectrum) -> dict[object, _Section]:
         for problem, table in zip(problems, tables, strict=True):
             row = max(int(np.searchsorted(table.x, edges[0], side="right")) - 1, 0)
             if len(table):
-                passed = 1 + mixture.gamma * table.e[row].real < 0
-                negative += problem.block.members[passed].tolist()
-                above += table.mass_above[row] - problem.weights[passed].sum() / mixture.gamma
+                (passed,) = Coupling([problem]).passed(np.zeros(1, int), table.e[[row]].real)
+                negative += problem.block.members[passed > 0].tolist()
+                above += table.mass_above[row] - passed.sum()
             if len(problems) == 1:
                 e = table.e[row : row + 2].real
         # The offset keeps shares such as 1/1024 away from where rounding could go either way.

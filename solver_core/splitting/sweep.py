@@ -25,6 +25,16 @@ def sweep(
 
     The other populations keep their proportions. Each solve starts from the one before, and
     the first from `start`. The remaining arguments are those of `solve`.
+
+    Returns
+    -------
+    list of Spectrum
+        One for each value, in the order given.
+
+    Examples
+    --------
+    >>> [len(esd.support) for esd in sweep(Mixture([[1, 8]], gamma=1), [0.5, 0.9])]
+    [2, 1]
     """
     checked_mixture(mixture)
     if (gammas is None) == (weights is None):

@@ -4,7 +4,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.browser import chromium
-from tests.browser.driver import Explorer, free_port, panel_serve, running
+from tests.browser.driver import Explorer, free_port, running, shipped_command
 
 
 @pytest.fixture(scope="session")
@@ -15,7 +15,7 @@ def server_log(tmp_path_factory):
 @pytest.fixture(scope="session")
 def address(server_log):
     port = free_port()
-    with server_log.open("a") as log, running(panel_serve(port), port, stdout=log, stderr=log):
+    with server_log.open("a") as log, running(shipped_command(port), port, stdout=log, stderr=log):
         yield f"http://127.0.0.1:{port}/explorer"
 
 

@@ -1,9 +1,12 @@
 """A server on this machine, and the page as a user works it."""
 
+import shutil
 import socket
 import subprocess
 import sys
+import sysconfig
 import time
+from collections import defaultdict
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -34,13 +37,13 @@ def free_port():
 
 
 @contextmanager
-def running(command, port, **options):
+def running(command, port, host="127.0.0.1", **options):
     """Run a server until the block ends."""
     process = subprocess.Popen(command, **{"cwd": ROOT} | options)
     try:
         for _ in range(600):
-            with socket.socket() as probe:
-                if probe.connect_ex(("127.0.0.1", port)) == 0 or process.poll() is not None:
+            with socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
+                if probe.connect_ex((host, port)) == 0 or process.poll() is not None:
                     break
             time.sleep(0.1)
         assert process.poll() is None, "the server did not start"
@@ -48,6 +51,11 @@ def running(command, port, **options):
     finally:
         process.terminate()
         process.wait(30)
+
+
+def shipped_command(port, *options):
+    command = shutil.which("esd-explorer", path=sysconfig.get_path("scripts"))
+    return [command, "--no-browser", "--port", str(port), *options]
 
 
 def panel_serve(port, *apps):
@@ -67,7 +75,7 @@ class Explorer:
         self.warning = page.locator(".warning")
 
     def _check_request(self, request):
-        if not request.url.startswith(("http://127.0.0.1:", "data:", "blob:")):
+        if not request.url.startswith(("http://127.0.0.1:", "http://[::1]:", "data:", "blob:")):
             self.faults.append(f"request to {request.url}")
 
     def open(self, url):
@@ -107,7 +115,8 @@ class Explorer:
 
     def data(self, name):
         columns = self.page.evaluate(COLUMNS, name) or {}
-        return {key: np.array(column) for key, column in columns.items()}
+        # A layer has no source until it has had something to show.
+        return defaultdict(lambda: np.empty(0), {k: np.array(v) for k, v in columns.items()})
 
     def place(self, plot, x, y):
         return self.page.evaluate(PLACE, [plot, x, y])

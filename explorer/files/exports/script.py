@@ -5,9 +5,10 @@ import textwrap
 
 import numpy as np
 
+from ...scenario.covariance import FAMILIES, Covariance
 from ...scenario.matrix import Array
 from ...scenario.mixture import FUNCTIONS, mixture_of, unturned
-from ...scenario.settings import FAMILIES, Covariance, Scenario
+from ...scenario.settings import Scenario
 
 #: With more numbers than this, the script reads the saved scenario instead of listing them.
 MOST_NUMBERS = 600
@@ -65,7 +66,7 @@ def _definition(scenario: Scenario) -> str | None:
 def _expression(spec: Covariance, array: Array, resampled: bool) -> tuple[str, int]:
     """Code for one population, and how many numbers it lists."""
     if spec.family in FUNCTIONS and spec.size == len(array) and not resampled:
-        arguments = ", ".join(repr(getattr(spec, name)) for name in FAMILIES[spec.family][1])
+        arguments = ", ".join(repr(getattr(spec, name)) for name in FAMILIES[spec.family].settings)
         code, count = f"covariances.{FUNCTIONS[spec.family].__name__}({arguments})", 0
         code = code if spec.scale == 1 else f"{spec.scale!r} * {code}"
     else:

@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from ...scenario import limits
+from ...scenario.covariance import Covariance
 from ...scenario.limits import MAX_DIAGONAL_SIZE
 from ...scenario.matrix import Array
-from ...scenario.settings import Covariance
 from .frame import INDEX_NAME, Frame
 from .numerals import is_missing, quoted
 from .repair import repaired, squared

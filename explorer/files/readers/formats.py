@@ -26,6 +26,11 @@ _REFUSED = {
     "The file is a pickle, which is unsafe to load; save it with numpy.save or as CSV",
 )
 
+# These remark on parts of a file that we do not read. The filter is set once, because
+# `catch_warnings` is not safe in the threads that read uploads.
+warnings.filterwarnings("ignore", module=r"openpyxl\.|scipy\.io\.matlab\.")
+warnings.filterwarnings("ignore", message="Reading `.npy` or `.npz` file required")
+
 
 def opened(name: str, data: bytes, notes: list[str], kind: Kind) -> Grid | dict[str, Array]:
     """A file's cells, or its arrays by name."""
@@ -60,8 +65,7 @@ def opened(name: str, data: bytes, notes: list[str], kind: Kind) -> Grid | dict[
 def _reading(form: str) -> Iterator[None]:
     """The libraries fail on a damaged file in many ways, none in words meant for a user."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
+        yield
     except Exception as error:
         *_, (frame, _) = traceback.walk_tb(error.__traceback__)
         if type(error) is ValueError and frame.f_globals.get("__package__") == __package__:

@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...scenario.covariance import Covariance
 from ...scenario.limits import MAX_DIAGONAL_SIZE
 from ...scenario.matrix import Array
-from ...scenario.settings import Covariance
 from . import covariances
 from .formats import opened
 from .frame import Frame
@@ -32,7 +32,18 @@ class Observed(NamedTuple):
 
 
 def read_covariances(name: str, data: bytes) -> Read:
-    """A matrix, a list of eigenvalues with optional multiplicities, or a stack of matrices."""
+    """A matrix, a list of eigenvalues with optional multiplicities, or a stack of matrices.
+
+    Returns
+    -------
+    Read
+        `covariances`, one description for each population, and `notes`.
+
+    Examples
+    --------
+    >>> read_covariances("atoms.txt", b"1\\n8\\n").covariances[0].eigenvalues
+    (1.0, 8.0)
+    """
     with _noting() as notes:
         content = opened(name, data, notes, "covariances")
         if isinstance(content, Grid):
@@ -51,6 +62,17 @@ def read_table(
     """Observations in rows, or in columns with `transpose`.
 
     `label` is a column's name or its number from 1, "" for no labels, or None for the obvious one.
+
+    Returns
+    -------
+    Table
+        `values` (N×M), `labels` (N, or None), the M names `columns`, and `notes`.
+
+    Examples
+    --------
+    >>> table = read_table("t.csv", b"a,b\\n1.5,2\\n2.5,7\\n0.5,3\\n")
+    >>> table.values.shape, table.columns
+    ((3, 2), ['a', 'b'])
     """
     with _noting() as notes:
         content = opened(name, data, notes, "table")
@@ -62,7 +84,18 @@ def read_table(
 
 
 def read_observed(name: str, data: bytes) -> Observed:
-    """One list of eigenvalues, or several draws side by side."""
+    """One list of eigenvalues, or several draws side by side.
+
+    Returns
+    -------
+    Observed
+        `values`, all in one tuple, and `notes`.
+
+    Examples
+    --------
+    >>> read_observed("seen.txt", b"0.5\\n1.25\\n3\\n").values
+    (0.5, 1.25, 3.0)
+    """
     with _noting() as notes:
         content = opened(name, data, notes, "observed")
         if isinstance(content, Grid):

@@ -1,21 +1,19 @@
-"""Widgets that each edit one setting of the scenario, and show why an input was refused."""
+"""Widgets for `from_param` that each edit one setting, and show why an input was refused."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from functools import partial
+from typing import Any, Self
 
 import panel as pn
 import panel_material_ui as pmui
+import param
+from panel.widgets import WidgetBase
 
 from ...files.readers.typed import parse_number
-from ...scenario.edits import Edits
-from ...scenario.settings import Path, Scenario
-from ...work.state import Store
-
-#: Turns a field's new value into edits.
-Apply = Callable[[Scenario, Any], Edits]
+from ...work.mirror import Mirror, Refused
 
 MARGIN = (7, 6)
-WIDE = {"sizing_mode": "stretch_width", "margin": MARGIN}
+WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": MARGIN}
 
 
 def show_number(value: float | None) -> str:
@@ -24,147 +22,150 @@ def show_number(value: float | None) -> str:
     return str(value) if isinstance(value, int) else f"{value:.7g}"
 
 
-class Field(pn.viewable.Viewer):
-    """Subclasses make `view` and `_show`, and call `_edit` when the user changes a widget."""
+class Field(WidgetBase, pn.viewable.Viewer):
+    """Subclasses make `view` and `_show`, and call `_enter` when the user changes it."""
 
-    view: pn.viewable.Viewable
+    description = param.String()
+    setting = param.Parameter(allow_refs=False, doc="The parameter that it was made from.")
+    look = param.Dict(default={}, doc="Options for the Material widget.")
 
-    def __init__(
-        self,
-        store: Store,
-        path: Path,
-        apply: Apply | None = None,
-        read: Callable[[Scenario], Any] | None = None,
-    ) -> None:
-        super().__init__()
-        self.store, self.path = store, path
-        self._apply = apply or (lambda _, value: {path: value})
-        self._read = read or (lambda scenario: scenario.at(path))
-        about = type(store.scenario.at(path[:-1])).model_fields[path[-1]]
-        self.label, self.tooltip = about.title, about.description
-        self._showing = False
+    def __init__(self, **params: Any) -> None:
+        super().__init__(**params)
+        self._owner: Mirror = self.setting.owner
+        self._store, self._path = self._owner.store, (*self._owner.path, self.setting.name)
+        self._showing, self._shown = False, object()
+        self.view = self._build()
+        self._store.param.watch(self._refresh, "errors")
+        self._refresh()
+
+    @classmethod
+    def from_param(cls, parameter: param.Parameter, **params: Any) -> Self:
+        return super().from_param(parameter, setting=parameter, **params)
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self.view
 
-    def refresh(self) -> None:
-        self._showing = True
-        try:
-            self._show(self._read(self.store.scenario), self.store.errors.get(self.path, ""))
-        finally:
-            self._showing = False
-
-    def _show(self, value: Any, error: str) -> None:
+    def _build(self) -> Any:
         raise NotImplementedError
 
-    def _edit(self, value: Callable[[], Any], dragging: bool = False) -> None:
-        if not self._showing:
-            with pn.io.hold():
-                self.store.edit(self.path, lambda now: self._apply(now, value()), dragging)
-                self.refresh()
+    def _show(self, error: str) -> None:
+        raise NotImplementedError
+
+    def _about(self) -> dict[str, Any]:
+        return {"label": self.label, "description": self.description, "size": "small"}
+
+    @param.depends("value", watch=True)
+    def _refresh(self, *_: object, force: bool = False) -> None:
+        shown = self.value, self._store.errors.get(self._path, "")
+        if (force or shown != self._shown) and not self._showing:
+            self._shown, self._showing = shown, True
+            try:
+                self._show(shown[1])
+            finally:
+                self._showing = False
+
+    def _enter(self, read: Callable[[], Any], dragging: bool = False) -> None:
+        if self._showing:
+            return
+        store, change = self._store, None
+        with pn.io.hold():
+            self._showing = True  # a refused value is put back, and must not replace the text
+            try:
+                store.forget(self._path)
+                value = read()
+                change = self._owner.change(self.setting.name, value)
+                with store.slider_held(dragging):
+                    self.value = value  # from_param's link assigns it to the setting
+            except ValueError as error:
+                reason = error.reason if isinstance(error, Refused) else str(error)
+                store.refuse(self._path, reason, change)
+            finally:
+                self._showing = False
+            self._refresh(force=True)
 
 
 class Text(Field):
     """A typed value. Refused text stays in the box, above its message."""
 
-    def __init__(
-        self,
-        store: Store,
-        path: Path,
-        parse: Callable[[str], Any] = parse_number,
-        show: Callable[[Any], str] = show_number,
-        apply: Apply | None = None,
-        widget: type = pmui.TextInput,
-        **options: Any,
-    ) -> None:
-        super().__init__(store, path, apply)
-        self._format, self._shown = show, (None, "?")
-        self.view = widget(
-            label=self.label, description=self.tooltip, size="small", **WIDE | options
-        )
-        self.view.param.watch(lambda event: self._edit(lambda: parse(event.new)), "value")
+    parse = param.Callable(parse_number)
+    format = param.Callable(show_number)
+    widget = param.Parameter(pmui.TextInput)
 
-    def _show(self, value: Any, error: str) -> None:
-        if (value, error) != self._shown:
-            self._shown = value, error
-            self.view.param.update(error_state=bool(error), helper_text=error)
-            if not error:
-                self.view.value = self._format(value)
+    def _build(self) -> Any:
+        box = self.widget(**self._about() | WIDE | self.look)
+        box.param.watch(lambda event: self._enter(partial(self.parse, event.new)), "value")
+        return box
+
+    def _show(self, error: str) -> None:
+        self.view.param.update(error_state=bool(error), helper_text=error)
+        if not error:
+            self.view.value = self.format(self.value)
 
 
 class Choice(Field):
-    def __init__(
-        self,
-        store: Store,
-        path: Path,
-        options: Mapping[str, Any],
-        apply: Apply | None = None,
-        read: Callable[[Scenario], Any] | None = None,
-        **layout: Any,
-    ) -> None:
-        super().__init__(store, path, apply, read)
-        self.view = pmui.Select(
-            label=self.label,
-            description=self.tooltip,
-            options=dict(options),
-            size="small",
-            **WIDE | layout,
-        )
-        self.view.param.watch(lambda event: self._edit(lambda: event.new), "value")
+    """A value that is not among the options shows as the first."""
+
+    options = param.Dict(default={})
 
     def offer(self, options: Mapping[str, Any]) -> None:
-        if list(options.items()) != list(self.view.options.items()):
-            self._showing = True
-            relabel(self.view, options)
-            self.refresh()
+        if list(options.items()) != list(self.options.items()):
+            self.options = dict(options)
+            self._refresh(force=True)
 
-    def _show(self, value: Any, error: str) -> None:
+    def _build(self) -> Any:
+        select = pmui.Select(options=list(self.options), **self._about() | WIDE | self.look)
+        select.param.watch(lambda event: self._enter(lambda: self.options[event.new]), "value")
+        return select
+
+    def _show(self, error: str) -> None:
         self.view.param.update(error_state=bool(error), helper_text=error)
-        if not error and value in self.view.values:
-            self.view.value = value
+        if not error:
+            words = list(self.options)
+            chosen = next((w for w in words if self.options[w] == self.value), words[0])
+            self.view.param.update(options=words, value=chosen)
 
 
 class Switch(Field):
-    """A checkbox, or with `button` a toggle that is small enough for a toolbar."""
+    """A checkbox. It has no room for a message, so a refusal goes to the status line."""
 
-    def __init__(self, store: Store, path: Path, button: bool = False) -> None:
-        super().__init__(store, path)
-        about = {"label": self.label, "description": self.tooltip, "size": "small"}
-        if button:
-            about["description"] = f"{self.label}. {self.tooltip}"  # also its spoken name
-            self.view = pmui.Toggle(
-                **about,
-                variant="outlined",
-                margin=(0, 2),
-                sx=_TOGGLE_STYLE,
-                stylesheets=[_ONE_LINE_TOOLTIP],
-            )
-        else:
-            self.view = pmui.Checkbox(**about, margin=(0, 6))
-        self.view.param.watch(lambda event: self._edit(lambda: event.new), "value")
+    def _build(self) -> Any:
+        widget = self._widget()
+        widget.param.watch(lambda event: self._enter(lambda: event.new), "value")
+        return widget
 
-    def _show(self, value: bool, error: str) -> None:
-        self.view.value = value
+    def _widget(self) -> Any:
+        return pmui.Checkbox(**self._about(), margin=(0, 6))
+
+    def _show(self, error: str) -> None:
+        self.view.value = self.value
+        if error:
+            self._store.forget(self._path)
+            self._store.complain(error)
 
 
-class Form:
-    """Fields that follow the store until they are dropped."""
+class Toggle(Switch):
+    """A switch that is small enough for a toolbar."""
 
-    def __init__(self, store: Store) -> None:
-        self._fields: list[Field] = []
-        store.param.watch(self._refresh, ["scenario", "errors"], precedence=1)
+    def _widget(self) -> Any:
+        spoken = {"description": f"{self.label}. {self.description}"}
+        return pmui.Toggle(
+            **self._about() | spoken | self.look,
+            variant="outlined",
+            margin=(0, 2),
+            sx=_TOGGLE_STYLE,
+            stylesheets=[_ONE_LINE_TOOLTIP],
+        )
 
-    def add(self, field: Any) -> Any:
-        self._fields.append(field)
-        field.refresh()
-        return field
 
-    def clear(self, keep: int = 0) -> None:
-        self._fields = self._fields[:keep]
+def field_for(setting: param.Parameter) -> Field:
+    """The usual widget for a setting of its type."""
+    if isinstance(setting, param.Selector):
+        return Choice.from_param(setting)
+    return (Switch if isinstance(setting, param.Boolean) else Text).from_param(setting)
 
-    def _refresh(self, *_: object) -> None:
-        for field in self._fields:
-            field.refresh()
+
+def fields_for(owner: Mirror, *names: str) -> list[Field]:
+    return [field_for(owner.param[name]) for name in names]
 
 
 def relabel(select: pmui.Select, options: Mapping[str, Any], **others: Any) -> None:

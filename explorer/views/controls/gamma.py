@@ -5,36 +5,39 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from ...results.phase import GAMMA_SPAN, is_small, known_gammas
-from ...work.state import Store
-from .fields import Form
+from ...results.analysis import is_small
+from ...results.critical import CriticalRatios
+from ...results.phase import PhaseDiagram
+from ...work.controls import Controls
 from .slider import Slider
 
 
 class Gamma(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._shown = store, object()
-        self._slider = Form(store).add(Slider(store, ("gamma",), GAMMA_SPAN, log=True))
+        self._controls, self._store, self._shown = controls, controls.store, object()
+        self._slider = Slider.from_param(controls.param.gamma, log=True)
         style: dict[str, Any] = {"variant": "text", "size": "small", "margin": (0, 4)}
-        self._play = pmui.Button(width=80, on_click=self._toggle, **style)
+        playing = self._store.param.playing.rx()
+        self._play = pmui.Button(
+            label=playing.rx.where("Stop", "Play"),
+            icon=playing.rx.where("stop", "play_arrow"),
+            width=80,
+            on_click=self._toggle,
+            **style,
+        )
         self._menu = pmui.MenuButton(
             label="Critical γ", icon="keyboard_tab", on_click=self._jump, **style
         )
-        store.param.watch(self._show, ["scenario", "critical", "phase", "playing"])
-        self._show()
+        self._store.follow(self._show, CriticalRatios, PhaseDiagram)
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._slider, pn.Row(self._play, self._menu), sizing_mode="stretch_width")
 
-    def _show(self, *_: object) -> None:
-        store = self._store
-        self._play.param.update(
-            label="Stop" if store.playing else "Play",
-            icon="stop" if store.playing else "play_arrow",
-        )
-        gammas = known_gammas(store.scenario, store.critical, store.phase)
-        shown = gammas, is_small(store.scenario)
+    def _show(self) -> None:
+        found = self._store.result(CriticalRatios)
+        gammas = found.gammas if found else None
+        shown = gammas, is_small(self._store.scenario)
         if shown == self._shown:
             return
         self._shown = shown
@@ -51,7 +54,7 @@ class Gamma(pn.viewable.Viewer):
     def _jump(self, item: dict[str, Any]) -> None:
         with pn.io.hold():
             if "gamma" in item:
-                self._store.set(("gamma",), float(f"{item['gamma']:.7g}"))
+                self._controls.gamma = float(f"{item['gamma']:.7g}")
             elif "search" in item:
                 self._store.act(lambda _: {("view", "tab"): "splitting", ("view", "sweep"): None})
 

@@ -1,5 +1,6 @@
 """The weights of all the populations, and an editor for one of them."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,13 +9,15 @@ import panel_material_ui as pmui
 
 from ...files.readers.typed import parse_list, parse_matrix
 from ...scenario import edits, palette
+from ...scenario.covariance import FAMILIES, Covariance
 from ...scenario.matrix import Matrix
-from ...scenario.settings import FAMILIES, Covariance, Scenario
-from ...work.state import Store
-from .fields import WIDE, Choice, Field, Form, Text, in_pairs, relabel, show_number
+from ...scenario.settings import Scenario
+from ...work.controls import Controls
+from .fields import WIDE, Field, Text, field_for, in_pairs, relabel, show_number
 from .section import Section
 from .slider import Slider
 
+#: Beyond these a box would be too long to read.
 LONGEST_TYPED_LIST = 1000
 LARGEST_TYPED_MATRIX = 16
 
@@ -25,57 +28,46 @@ def numbered_names(scenario: Scenario) -> dict[str, int]:
 
 
 class Weights(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls, slider: type[Slider] = Slider) -> None:
         super().__init__()
-        self._store, self._form = store, Form(store)
+        self._controls, self._kind = controls, slider
         self._sliders: list[Slider] = []
         self._shown: list[tuple[str, int]] = []
         self._column = pn.Column(sizing_mode="stretch_width")
-        store.param.watch(self._rebuild, "scenario")
-        self._rebuild()
+        controls.store.follow(self._rebuild)
 
     def __panel__(self) -> pn.Column:
         return self._column
 
-    def _rebuild(self, *_: object) -> None:
-        rows = [(p.name, p.colour) for p in self._store.scenario.populations]
+    def _rebuild(self) -> None:
+        rows = [(p.name, p.colour) for p in self._controls.store.scenario.populations]
         if rows == self._shown:
             return
         # New widgets are slow to draw, so those that exist are relabelled.
-        self._form.clear(keep=len(rows))
-        missing = range(len(self._sliders), len(rows))
-        self._sliders = self._sliders[: len(rows)] + [
-            self._form.add(self._slider(k)) for k in missing
-        ]
-        for slider, (name, colour) in zip(self._sliders, rows, strict=True):
+        for population in self._controls.populations[len(self._sliders) :]:
+            self._sliders.append(self._kind.from_param(population.param.weight, digits=4))
+        for slider, (name, colour) in zip(self._sliders, rows, strict=False):
             slider.dress(f"{name[:24]}: weight α", palette.POPULATIONS[colour])
         if len(rows) != len(self._shown):
-            self._column.objects = [slider.view for slider in self._sliders]
+            self._column.objects = [slider.view for slider in self._sliders[: len(rows)]]
         self._shown = rows
-
-    def _slider(self, index: int) -> Slider:
-        return Slider(
-            self._store,
-            ("populations", index, "weight"),
-            (0, 1),
-            apply=lambda scenario, weight: edits.reweighted(scenario, index, weight),
-            read=lambda scenario: scenario.shares[index],
-            digits=4,
-        )
 
 
 class Editor(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._form = store, Form(store)
+        self._controls, self._store = controls, controls.store
         self._layout: object = None
+        self._made: dict[tuple[int, str], Field] = {}
         self._which = pmui.Select(
-            label="Edit population", options=numbered_names(store.scenario), size="small", **WIDE
+            label="Edit population",
+            options=numbered_names(self._store.scenario),
+            size="small",
+            **WIDE,
         )
         self._fields = pn.Column(sizing_mode="stretch_width")
         self._which.param.watch(self._select, "value")
-        store.param.watch(self._rebuild, "scenario")
-        self._rebuild()
+        self._store.follow(self._rebuild)
 
     def __panel__(self) -> pn.Column:
         button = partial(pmui.Button, variant="text", size="small", margin=(0, 4))
@@ -101,65 +93,43 @@ class Editor(pn.viewable.Viewer):
             self._rebuild()
             self._store.forget(("populations", event.old))
 
-    def _rebuild(self, *_: object) -> None:
+    def _rebuild(self) -> None:
         scenario = self._store.scenario
-        index, names = (
-            min(self._which.value, len(scenario.populations) - 1),
-            numbered_names(scenario),
-        )
-        spec = scenario.populations[index].covariance
+        index = min(self._which.value, len(scenario.populations) - 1)
+        spec, names = scenario.covariances[index], numbered_names(scenario)
         layout = index, spec.family, _typeable(spec)
         if layout != self._layout:
             self._layout = layout
-            self._form.clear()
-            self._fields.objects = self._build(index, spec.family, layout[2])
+            self._fields.objects = self._build(index, spec)
         if list(names) != self._which.labels:
             relabel(self._which, names, value=index)
 
-    def _build(self, index: int, family: str, typeable: bool) -> list[Any]:
-        store, add = self._store, self._form.add
-        path = ("populations", index, "covariance")
-        families = {words: key for key, (words, _) in FAMILIES.items()}
-        own = FAMILIES[family][1]
-        long = [name for name in own if name in ("eigenvalues", "multiplicities", "matrix")]
-        short = [name for name in own if name not in long]
+    def _build(self, index: int, spec: Covariance) -> list[Any]:
+        field = partial(self._field, index)
+        own = FAMILIES[spec.family].settings
+        long = [name for name in own if name in _LONG_FIELDS]
         too_long = pmui.Typography("Too many entries to edit here.", variant="body2", **WIDE)
-        return [
-            add(Text(store, ("populations", index, "name"), str, str)),
-            add(
-                Choice(
-                    store, (*path, "family"), families, lambda s, f: edits.refamilied(s, index, f)
-                )
-            ),
-            *([add(self._field(index, name)) for name in long] if typeable else [too_long]),
-            *in_pairs([add(self._field(index, name)) for name in short]),
-            Section(
-                "Scale and rotation", lambda: self._transform(index, family), self._turned(index)
-            ),
-        ]
-
-    def _turned(self, index: int) -> bool:
-        spec = self._store.scenario.populations[index].covariance
-        return bool(spec.rotation) or spec.scale != 1
-
-    def _transform(self, index: int, family: str) -> list[Any]:
         # A list has no size of its own, but needs one to be rotated.
-        names = ["scale", "seed", *(["size"] if family == "eigenvalues" else [])]
-        rotation = Slider(self._store, ("populations", index, "covariance", "rotation"), (0, 1))
+        turning = ["scale", "seed", *["size"] * (spec.family == "eigenvalues")]
         return [
-            self._form.add(rotation),
-            *in_pairs([self._form.add(self._field(index, name)) for name in names]),
+            field("name"),
+            field("family"),
+            *(map(field, long) if _typeable(spec) else [too_long]),
+            *in_pairs([field(name) for name in own if name not in long]),
+            Section(
+                "Scale and rotation",
+                lambda: [field("rotation"), *in_pairs([field(name) for name in turning])],
+                opened=bool(spec.rotation) or spec.scale != 1,
+            ),
         ]
 
-    def _field(self, index: int, name: str) -> Field:
-        text = partial(Text, self._store, ("populations", index, "covariance", name))
-        if name in ("eigenvalues", "multiplicities"):
-            return text(parse_list, _show_list)
-        if name == "matrix":
-            return text(parse_matrix, _show_matrix, widget=pmui.TextAreaInput, rows=4, sx=_CODE)
-        if name == "size":
-            return text(apply=lambda scenario, size: edits.resized(scenario, index, size))
-        return text()
+    def _field(self, index: int, name: str) -> Any:
+        """Each is made once, since it stays linked to its setting."""
+        if (index, name) not in self._made:
+            population = self._controls.populations[index]
+            setting = (population if name == "name" else population.covariance).param[name]
+            self._made[index, name] = _SPECIAL_FIELDS.get(name, field_for)(setting)
+        return self._made[index, name].view
 
 
 def _typeable(spec: Covariance) -> bool:
@@ -177,13 +147,30 @@ def _exact(value: complex) -> str:
 
 
 def _show_list(values: tuple[float, ...]) -> str:
-    return ", ".join(map(_exact, values))
+    return ", ".join(map(_exact, values)) if len(values) <= LONGEST_TYPED_LIST else ""
 
 
-def _show_matrix(matrix: Matrix) -> str:
-    return "\n".join(" ".join(map(_exact, row)) for row in matrix.array)
+def _show_matrix(matrix: Matrix | None) -> str:
+    rows = matrix.array if matrix and len(matrix) <= LARGEST_TYPED_MATRIX else ()
+    return "\n".join(" ".join(map(_exact, row)) for row in rows)
 
 
 _CODE = {
     "& textarea": {"fontFamily": "monospace", "whiteSpace": "pre", "overflow": "auto !important"}
+}
+list_field = partial(Text.from_param, parse=parse_list, format=_show_list)
+_LONG_FIELDS: dict[str, Callable[..., Field]] = {
+    "eigenvalues": list_field,
+    "multiplicities": list_field,
+    "matrix": partial(
+        Text.from_param,
+        parse=parse_matrix,
+        format=_show_matrix,
+        widget=pmui.TextAreaInput,
+        look={"rows": 4, "sx": _CODE},
+    ),
+}
+_SPECIAL_FIELDS: dict[str, Callable[..., Field]] = _LONG_FIELDS | {
+    "name": partial(Text.from_param, parse=str, format=str),
+    "rotation": Slider.from_param,
 }

@@ -1,5 +1,6 @@
 """The controls of the model, the solver and the simulation."""
 
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -9,14 +10,12 @@ from solver_core import gpu_problem
 
 from ...scenario.edits import Edits
 from ...scenario.presets import presets
-from ...scenario.settings import METHODS
-from ...work.state import Store
-from .fields import WIDE, Choice, Form, Switch, Text, in_pairs
+from ...work.controls import Controls
+from .fields import WIDE, fields_for, in_pairs
 from .gamma import Gamma
 from .populations import Editor, Weights
 from .section import Section
 
-DEVICES = {"Automatic": "auto", "CPU": "cpu", "GPU": "gpu"}
 OWN = "Your own"
 
 COMMON_SETTINGS = ("epsilon", "levels", "history", "max_iterations")
@@ -33,9 +32,9 @@ RARE_SETTINGS = (
 
 
 class Sidebar(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._form = store, Form(store)
+        self._controls, self._store = controls, controls.store
         self._presets = {scenario.title: scenario for scenario in presets().values()}
         self._preset = pmui.Select(
             label="Preset",
@@ -44,16 +43,17 @@ class Sidebar(pn.viewable.Viewer):
             size="small",
             **WIDE,
         )
-        self._show_preset()
+        self._store.follow(self._show_preset)
         self._preset.param.watch(self._load_preset, "value")
-        store.param.watch(self._show_preset, "scenario")
 
     def __panel__(self) -> pn.Column:
         return pn.Column(
             self._preset,
-            Gamma(self._store),
+            Gamma(self._controls),
             Section(
-                "Populations", lambda: [Weights(self._store), Editor(self._store)], opened=True
+                "Populations",
+                lambda: [Weights(self._controls), Editor(self._controls)],
+                opened=True,
             ),
             Section("Solver", self._solver),
             Section("Monte Carlo", self._simulation),
@@ -65,9 +65,9 @@ class Sidebar(pn.viewable.Viewer):
         """The preset whose covariances these still are, whatever γ and the weights."""
         scenario = self._store.scenario
         origin = self._presets.get(scenario.title)
-        return scenario.title if origin and origin.model[-1] == scenario.model[-1] else OWN
+        return scenario.title if origin and origin.covariances == scenario.covariances else OWN
 
-    def _show_preset(self, *_: object) -> None:
+    def _show_preset(self) -> None:
         self._preset.value = self._matching_preset()
 
     def _load_preset(self, event: Any) -> None:
@@ -78,20 +78,15 @@ class Sidebar(pn.viewable.Viewer):
                 self._store.load(self._presets[event.new].edited(kept))
         self._show_preset()
 
-    def _texts(self, group: str, names: tuple[str, ...]) -> list[Any]:
-        return in_pairs([self._form.add(Text(self._store, (group, name))) for name in names])
-
     def _solver(self) -> list[Any]:
-        methods = {words: key for key, words in METHODS.items()}
+        fields = partial(fields_for, self._controls.solver)
         return [
-            self._form.add(Choice(self._store, ("solver", "method"), methods)),
-            self._form.add(Text(self._store, ("solver", "tolerance"))),
-            self._form.add(Choice(self._store, ("solver", "device"), DEVICES)),
+            *fields("method", "tolerance", "device"),
             self._gpu_note(),
             pmui.Typography("MIXANDMIX settings", variant="subtitle2", margin=(6, 6, 0, 6)),
-            self._form.add(Switch(self._store, ("solver", "homotopy"))),
-            *self._texts("solver", COMMON_SETTINGS),
-            Section("More settings", lambda: self._texts("solver", RARE_SETTINGS)),
+            *fields("homotopy"),
+            *in_pairs(fields(*COMMON_SETTINGS)),
+            Section("More settings", lambda: in_pairs(fields(*RARE_SETTINGS))),
         ]
 
     def _gpu_note(self) -> pmui.Typography:
@@ -104,8 +99,5 @@ class Sidebar(pn.viewable.Viewer):
         return note
 
     def _simulation(self) -> list[Any]:
-        fields = {"Complex": "complex", "Real": "real"}
-        return [
-            *self._texts("simulation", ("size", "draws", "seed")),
-            self._form.add(Choice(self._store, ("simulation", "field"), fields)),
-        ]
+        fields = partial(fields_for, self._controls.simulation)
+        return [*in_pairs(fields("size", "draws", "seed")), *fields("field")]

@@ -1,57 +1,52 @@
 """A setting's slider, with its value typed beside it."""
 
 import math
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 
 from ...files.readers.typed import parse_number
 from ...scenario import palette
-from ...scenario.settings import Path, Scenario
-from ...work.state import Store
 from ..plots.charts import powers_of_ten
-from .fields import Apply, Field
+from .fields import Field
 
 
 class Slider(Field):
-    """A log slider grows to hold a typed value."""
+    """It covers the setting's soft bounds, and grows to hold a typed value."""
 
-    def __init__(
-        self,
-        store: Store,
-        path: Path,
-        span: tuple[float, float],
-        *,
-        log: bool = False,
-        apply: Apply | None = None,
-        read: Callable[[Scenario], Any] | None = None,
-        digits: int = 6,
-    ) -> None:
-        super().__init__(store, path, apply, read)
-        self._span, self._log, self._digits = span, log, digits
-        self.slider = pmui.FloatSlider(
-            description=self.tooltip,
-            start=self.position(span[0]),
-            end=self.position(span[1]),
-            value=self.position(span[0]),
+    start, end = param.Number(), param.Number()
+    log = param.Boolean(default=False)
+    digits = param.Integer(default=6)
+
+    def _build(self) -> Any:
+        self.slider, self.box = self._widgets(
+            start=self.position(self.start),
+            end=self.position(self.end),
+            value=self.position(self.start),
             step=0.01,
             show_value=False,
-            size="small",
             sizing_mode="stretch_width",
-            margin=(0, 8, 0, 6),
         )
-        if log:  # for the tooltip and for screen readers
+        if self.log:  # for the tooltip and for screen readers
             self.slider.format = powers_of_ten(3)
         # Panel would wait 50 ms for further moves, but the engine already skips stale ones.
         self.slider._debounce = 5
-        self.box = pmui.TextInput(size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE)
-        self.view = pn.Row(self.slider, self.box, sizing_mode="stretch_width", margin=(2, 0))
         self.dress(self.label)
-        self.slider.param.watch(lambda event: self._slide(event.new), "value")
-        self.slider.param.watch(lambda _: self._release(), "value_throttled")
-        self.box.param.watch(lambda event: self._edit(lambda: parse_number(event.new)), "value")
+        self.slider.param.watch(self._slide, "value")
+        self.slider.param.watch(self._release, "value_throttled")
+        self.box.param.watch(lambda event: self._enter(partial(parse_number, event.new)), "value")
+        return pn.Row(self.slider, self.box, sizing_mode="stretch_width", margin=(2, 0))
+
+    def _widgets(self, **track: Any) -> tuple[Any, Any]:
+        return (
+            pmui.FloatSlider(
+                description=self.description, size="small", margin=(0, 8, 0, 6), **track
+            ),
+            pmui.TextInput(size="small", width=98, margin=(4, 6, 0, 0), sx=_BOX_STYLE),
+        )
 
     def dress(self, label: str, colour: str | None = None) -> None:
         tint = {"& .MuiSlider-thumb": {"color": colour}} if colour else {}
@@ -59,29 +54,32 @@ class Slider(Field):
         self.box.label = f"{label}, typed"
 
     def position(self, value: float) -> float:
-        return math.log10(max(value, 1e-300)) if self._log else value
+        return math.log10(max(value, 1e-300)) if self.log else value
 
-    def _value(self, position: float) -> float:
-        return float(f"{10**position:.3g}") if self._log else round(position, 6)
+    def _value_at(self, position: float) -> float:
+        return float(f"{10**position:.3g}") if self.log else round(position, 6)
 
-    def _slide(self, position: float) -> None:
-        self._edit(lambda: self._value(position), dragging=True)
+    def _slide(self, event: Any) -> None:
+        self._enter(partial(self._value_at, event.new), dragging=True)
 
-    def _release(self) -> None:
+    def _release(self, _: object) -> None:
         if not self._showing:
-            self.store.dragging = False
+            self._store.dragging = False
 
-    def _show(self, value: float, error: str) -> None:
+    def _mark(self, error: str) -> None:
         self.box.param.update(error_state=bool(error), helper_text=error)
+
+    def _show(self, error: str) -> None:
+        self._mark(error)
         if error:
             return
-        self.box.value = f"{value:.{self._digits}g}"
+        self.box.value = f"{self.value:.{self.digits}g}"
         # Writing a dragged value back would pull the thumb to where it was a moment ago.
-        if not math.isclose(self._value(self.slider.value), value):
-            held = value or self._span[0]
+        if not math.isclose(self._value_at(self.slider.value), self.value):
+            held = self.value or self.start
             self.slider.param.update(
-                start=self.position(min(self._span[0], held)),
-                end=self.position(max(self._span[1], held)),
+                start=self.position(min(self.start, held)),
+                end=self.position(max(self.end, held)),
                 value=self.position(held),
             )
 

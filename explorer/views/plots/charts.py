@@ -7,6 +7,7 @@ import panel as pn
 from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJS, CustomJSTickFormatter
 from bokeh.plotting import figure
 
+#: The opacity of what belongs to earlier parameters: faint, but still to be seen.
 FADED = 0.3
 # The theme sets these properties in the browser, and only CSS overrides it.
 LARGE_TEXT = """:host { --bk-major-label-text-font-size: 15px; --bk-axis-label-text-font-size: 16px;

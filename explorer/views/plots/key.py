@@ -1,15 +1,24 @@
 """A legend outside the figure, where it hides no data."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import param
 from panel.custom import JSComponent
 
 
+class Entry(NamedTuple):
+    label: str
+    colour: str
+    #: A CSS line style, or the name of another class in the Key's stylesheet.
+    mark: str
+    #: Entries of a lower rank stand first.
+    rank: int = 1
+
+
 class Key(JSComponent):
     """Its height is fixed, so new entries never lay the page out again."""
 
-    entries = param.List(doc="(label, colour, a CSS line style or the name of another class below)")
+    entries = param.List(doc="Each an Entry.")
 
     _esm = """
     export function render({model}) {

@@ -4,9 +4,10 @@ from collections.abc import Iterable
 
 import panel as pn
 
-from ...results.spectrum import Solved
-from ...work.state import Store
+from ...results.spectrum import Solve, Solved
+from ...work.controls import Controls
 
+#: A longer table is slow to draw. The export has them all.
 MOST_ROWS = 500
 STYLE = """
 div.tables { display: flex; gap: 48px; overflow-x: auto; white-space: nowrap;
@@ -25,21 +26,21 @@ table:first-child td + td { min-width: 7.4em; }
 
 
 class BulksTab(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._shown = store, None
+        self._store = controls.store
+        self._shown: Solved | None = None
         self._tables = pn.pane.HTML(
             sizing_mode="stretch_width", margin=(10, 16), stylesheets=[STYLE]
         )
-        store.param.watch(self._show, ["solved", "scenario"])
-        self._show()
+        self._store.follow(self._show, Solve)
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._tables, scroll="y-auto", sizing_mode="stretch_both")
 
-    def _show(self, *_: object) -> None:
-        solved = self._store.solved
-        if self._store.scenario.view.tab == "bulks" and solved is not self._shown:
+    def _show(self) -> None:
+        solved = self._store.result(Solve)
+        if self._store.scenario.view.tab == "bulks" and solved and solved is not self._shown:
             self._shown = solved
             self._tables.object = f'<div class="tables">{_bulks(solved)}{_totals(solved)}</div>'
 

@@ -12,8 +12,9 @@ from ...files.readers.read import read_covariances, read_observed, read_table
 from ...files.readers.tables import Table
 from ...files.stored import from_json
 from ...results.observed import verdict
+from ...results.spectrum import Solve
 from ...scenario.presets import SAMPLE_CREDIT, SAMPLE_TABLE
-from ...work.state import Store
+from ...work.controls import Controls
 from ..browser import Upload
 from ..controls.fields import relabel
 from ..controls.populations import numbered_names
@@ -33,9 +34,9 @@ SMALL: dict[str, Any] = {"size": "small", "margin": (6, 6), "align": "center"}
 
 
 class DataTab(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._lines, self._problem = store, HELP, ""
+        self._store, self._lines, self._problem = controls.store, HELP, ""
         self._table: tuple[str, bytes] | None = None
         self._judged: tuple[object, list[str]] = None, []
         self._quiet = False
@@ -52,8 +53,7 @@ class DataTab(pn.viewable.Viewer):
         )
         for widget in self._table_options:
             widget.param.watch(self._read_table, "value")
-        store.param.watch(self._show, ["scenario", "solved"])
-        self._show()
+        self._store.follow(self._show, Solve)
 
     def __panel__(self) -> pn.Row:
         def upload(text: str, tooltip: str, received: Callable[[str, bytes], None]) -> Upload:
@@ -165,14 +165,14 @@ class DataTab(pn.viewable.Viewer):
 
     def _clear_observed(self, _: object) -> None:
         self._lines, self._problem = HELP, ""
-        self._store.set(("observed",), ())
+        self._store.act(lambda _: {("observed",): ()})
 
     def _refuse(self, message: str) -> None:
         self._problem = message
         self._show()
 
-    def _show(self, *_: object) -> None:
-        scenario, solved = self._store.scenario, self._store.solved
+    def _show(self) -> None:
+        scenario, solved = self._store.scenario, self._store.result(Solve)
         if scenario.view.tab != "data":
             return
         targets = {"All populations": "all", "A new population": "new", **numbered_names(scenario)}

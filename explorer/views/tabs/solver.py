@@ -9,15 +9,16 @@ from bokeh.palettes import Cividis256
 from bokeh.plotting import figure
 
 from ...files.readers.typed import parse_number
-from ...results.probe import COLD, CURRENT, NEWTON, PLAIN, Probed, outcome
+from ...results.probe import COLD, CURRENT, NEWTON, PLAIN, Probe, Probed, outcome
+from ...results.spacing import along_axis
 from ...scenario import palette
-from ...work.state import Store
-from ..controls.fields import Choice, Form, Text
+from ...work.controls import Controls
+from ..controls.fields import Choice, Text
 from ..controls.populations import numbered_names
 from ..controls.slider import Slider
 from ..plots.charts import chart, pane, show_image, source, veil
-from ..plots.key import Key
-from ..plots.labels import ON_IMAGE, PLACING, along_axis, inside_frame
+from ..plots.key import Entry, Key
+from ..plots.labels import ON_IMAGE, PLACING, inside_frame
 
 #: Each run's colour and dash. The first is drawn on top.
 STYLES = {
@@ -31,9 +32,10 @@ PATHS = {NEWTON: "#7FD4FF", CURRENT: "#19D39B", COLD: "#FF7A2F"}
 
 
 class SolverTab(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store = store
+        self._store = controls.store
+        self._shown: Probed | None = None
         self._runs = {
             name: source(f"run {name}", "step", "residual", "height", "re", "im") for name in STYLES
         }
@@ -50,25 +52,20 @@ class SolverTab(pn.viewable.Viewer):
         ]
         self._plots = pn.Row(sizing_mode="stretch_both")
         self._key = Key()
-        self._controls = self._make_controls()
-        store.param.watch(self._draw, "probed")
-        store.param.watch(self._follow, ["scenario", "probed"])
-        self._draw()
-        self._follow()
+        self._controls = self._make_controls(controls.display.param)
+        self._store.follow(self._follow, Probe)
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._controls, self._key, self._plots, sizing_mode="stretch_both")
 
-    def _make_controls(self) -> pn.Row:
-        store, add = self._store, Form(self._store).add
-        narrow: dict[str, Any] = {"sizing_mode": None, "width": 170}
-        self._unknown = add(
-            Choice(store, ("view", "unknown"), numbered_names(store.scenario), **narrow)
-        )
+    def _make_controls(self, settings: Any) -> pn.Row:
+        narrow = {"sizing_mode": None, "width": 170}
+        names = numbered_names(self._store.scenario)
+        self._unknown = Choice.from_param(settings.unknown, options=names, look=narrow)
         return pn.Row(
-            add(Text(store, ("view", "probe"), _optional_number, **narrow)),
+            Text.from_param(settings.probe, parse=_optional_number, look=narrow),
             self._unknown,
-            add(Slider(store, ("view", "height"), (1e-4, 10), log=True)),
+            Slider.from_param(settings.height, log=True),
             sizing_mode="stretch_width",
             max_width=760,
             margin=(6, 6, 0, 6),
@@ -125,23 +122,23 @@ class SolverTab(pn.viewable.Viewer):
             heights.step("step", "height", mode="after", **style)
         return residuals, heights
 
-    def _follow(self, *_: object) -> None:
-        scenario, probed = self._store.scenario, self._store.probed
+    def _follow(self) -> None:
+        scenario, probed = self._store.scenario, self._store.result(Probe)
         self._unknown.offer(numbered_names(scenario))
         self._unknown.view.disabled = len(scenario.populations) == 1
         self._veil(probed is not None and probed.solved.scenario.model != scenario.model)
+        if probed and probed is not self._shown:
+            self._shown = probed
+            self._draw(probed)
 
-    def _draw(self, *_: object) -> None:
-        probed: Probed | None = self._store.probed
-        if probed is None:
-            return
+    def _draw(self, probed: Probed) -> None:
         surface, k = probed.surface, probed.unknown
         self._surface.title.text = f"log₁₀|h(e)|² at z = {probed.x:.4g} + {probed.height:.3g}i"
         self._shades.update(low=probed.shades[0], high=probed.shades[1])
         show_image(self._image, surface.values.astype(np.float32), surface.real, surface.imag)
         self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}
         self._key.entries = [
-            (f"{name}: {outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
+            Entry(f"{name}: {outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
         ]
         for name, run in probed.runs.items():
             # A cold start wanders widely, so its path is drawn only when it ends badly.

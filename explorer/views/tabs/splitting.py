@@ -15,83 +15,73 @@ from bokeh.models import (
 from bokeh.palettes import Viridis256
 from bokeh.plotting import figure
 
-from ...results.phase import Along, Phase
+from ...results.phase import Phase, PhaseDiagram
 from ...results.phase_picture import picture
+from ...results.spacing import along_axis, uncrowded
+from ...results.swept import SweptParameter
 from ...scenario import palette
-from ...work.state import Store
-from ..controls.fields import Choice, Form, Switch
+from ...work.controls import Controls
+from ..controls.fields import Choice, Toggle
 from ..controls.populations import numbered_names
 from ..plots.charts import chart, pane, powers_of_ten, put, show_image, source, veil
-from ..plots.key import Key
-from ..plots.labels import ON_IMAGE, PLACING, along_axis, inside_frame, uncrowded
+from ..plots.key import Entry, Key
+from ..plots.labels import ON_IMAGE, PLACING, inside_frame
 
 #: Labels of cusps keep this far apart, as shares of the picture's width and height.
 LABEL_ROOM = 0.13
-SWEEP = ("view", "sweep")
 
 
 class SplittingTab(pn.viewable.Viewer):
-    def __init__(self, store: Store) -> None:
+    def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._pane = store, pane()
+        self._store, self._pane = controls.store, pane()
         self._axes: object = None
         self._shown: Phase | None = None
-        add = Form(store).add
-        self._along = add(
-            Choice(
-                store,
-                SWEEP,
-                self._options(),
-                # A Select cannot show None, so -1 stands for γ.
-                apply=lambda _, k: {SWEEP: None if k < 0 else k, ("view", "sweep_log_y"): k < 0},
-                read=lambda now: -1 if (k := Along.of(now).population) is None else k,
-                sizing_mode=None,
-                width=230,
-            )
+        settings = controls.display.param
+        self._swept = Choice.from_param(
+            settings.sweep, options=self._options(), look={"sizing_mode": None, "width": 230}
         )
         switches = [
-            add(Switch(store, ("view", name), button=True))
+            Toggle.from_param(settings[name], look={"align": "center"})
             for name in ("sweep_log_x", "sweep_log_y")
         ]
         key = Key(
             entries=[
-                ("Cusp", palette.ACCENT, "dot"),
-                ("Now; click to move", palette.FOURTH, "dashed"),
-            ]
+                Entry("Cusp", palette.ACCENT, "dot"),
+                Entry("Now; click to move", palette.FOURTH, "dashed"),
+            ],
+            align="center",
         )
-        for widget in (*(switch.view for switch in switches), key):
-            widget.align = "center"
         self._controls = pn.Row(
-            self._along, *switches, key, sizing_mode="stretch_width", margin=(6, 6, 0, 6)
+            self._swept, *switches, key, sizing_mode="stretch_width", margin=(6, 6, 0, 6)
         )
-        store.param.watch(self._update, ["scenario", "phase"])
-        self._update()
+        self._store.follow(self._update, PhaseDiagram)
 
     def __panel__(self) -> pn.Column:
         return pn.Column(self._controls, self._pane, sizing_mode="stretch_both")
 
-    def _options(self) -> dict[str, int]:
+    def _options(self) -> dict[str, int | None]:
         names = numbered_names(self._store.scenario)
         weights = {f"Weight of {name}": k for name, k in names.items() if len(names) > 1}
-        return {"Aspect ratio γ": -1, **weights}
+        return {"Aspect ratio γ": None, **weights}
 
-    def _update(self, *_: object) -> None:
-        scenario, phase = self._store.scenario, self._store.phase
+    def _update(self) -> None:
+        scenario, phase = self._store.scenario, self._store.result(PhaseDiagram)
         if scenario.view.tab != "splitting":
             return
-        self._along.offer(self._options())
+        self._swept.offer(self._options())
         if phase is None:
             return
-        axes = scenario.view.sweep_log_x, scenario.view.sweep_log_y, phase.along.population
+        axes = scenario.view.sweep_log_x, scenario.view.sweep_log_y, phase.swept.population
         if axes != self._axes:
             self._axes, self._shown = axes, None
             self._plot = self._build(*axes)
         if phase is not self._shown:
             self._shown = phase
             self._draw(phase, *axes[:2])
-        current = phase.along == Along.of(scenario)
+        current = phase.swept == SweptParameter.of(scenario)
         self._veil(not current)
-        now = [phase.along.value(scenario)] if current else []
+        now = [phase.swept.value(scenario)] if current else []
         if self._now.data["y"] != now:
             self._now.data = {"y": now}
         put(self._pane, self._plot)
@@ -154,9 +144,9 @@ class SplittingTab(pn.viewable.Viewer):
         self._labels.data = shown | inside_frame(places[kept], right=0.7)
 
     def _move(self, event: Tap) -> None:
-        along = Along.of(self._store.scenario)
-        if event.x is None or not along.span[0] <= event.y <= along.span[1]:
+        swept = SweptParameter.of(self._store.scenario)
+        if event.x is None or not swept.span[0] <= event.y <= swept.span[1]:
             return
         probe: Any = {("view", "probe"): float(f"{event.x:.5g}")} if event.x > 0 else {}
         with pn.io.hold():
-            self._store.act(lambda now: along.edits(now, float(f"{event.y:.3g}")) | probe)
+            self._store.act(lambda now: swept.edits(now, float(f"{event.y:.3g}")) | probe)

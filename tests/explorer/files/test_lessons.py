@@ -17,7 +17,8 @@ from explorer.results.sample import draw_samples
 from explorer.results.spectrum import solve_scenario
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import preset
-from explorer.views.lessons import Lessons
+from explorer.views.header.lessons import Lessons
+from explorer.work.controls import Controls
 from explorer.work.state import Store
 from solver_core import critical_gammas, solve
 
@@ -463,7 +464,7 @@ def test_a_broken_lesson_is_listed_and_says_what_is_wrong(tmp_path, files, messa
 def test_leaving_restores_what_the_reader_had_before_the_first_lesson():
     store = Store(preset("comb"))
     lessons, (first, second, *_) = Lessons(store), lesson_titles()
-    store.set(("gamma",), 0.123)
+    Controls(store).gamma = 0.123
     own = store.scenario
     lessons.open(first)
     lessons.open(second)
@@ -471,6 +472,6 @@ def test_leaving_restores_what_the_reader_had_before_the_first_lesson():
     assert store.scenario == read_lesson(second).steps[0].scenario
     lessons.press("leave")
     assert store.scenario == own
-    store.set(("gamma",), 0.2)
+    Controls(store).gamma = 0.2
     lessons.press("leave")
     assert store.scenario.gamma == 0.2

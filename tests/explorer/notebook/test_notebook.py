@@ -30,6 +30,7 @@ def test_plot_holds_the_spectrum(esd):
     np.testing.assert_array_equal(layer(overlay, hv.Curve).array().T, [esd.x, esd.density])
     np.testing.assert_allclose(layer(overlay, hv.VSpans).array(), [[1, 9]])
     assert layer(overlay, hv.Text).text.strip() == "atom at 0: 75%"
+    assert layer(overlay, hv.Labels)["mass"].tolist() == ["25%"]
     figure = hv.render(overlay)
     assert (figure.x_range.start, figure.x_range.end) == pytest.approx((-0.27, 9.27))
     assert figure.y_range.end == pytest.approx(1.25 * esd.density.max())

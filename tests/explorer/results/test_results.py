@@ -4,9 +4,10 @@ import scipy.stats
 
 from explorer.results.axes import Axes
 from explorer.results.comparison import compare
+from explorer.results.histogram import histogram
 from explorer.results.phase import phases
 from explorer.results.phase_picture import picture
-from explorer.results.sample import histogram, ks_distance
+from explorer.results.sample import ks_distance
 from explorer.results.spectrum import solve_scenario
 from explorer.scenario.presets import preset
 from solver_core import simulate

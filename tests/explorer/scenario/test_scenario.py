@@ -8,7 +8,6 @@ from explorer.scenario.matrix import Matrix
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import OPENING_PRESET, preset, presets
 from explorer.scenario.settings import checked
-from explorer.work.state import Store
 from solver_core import covariances
 from tests.truth import reference
 
@@ -79,11 +78,9 @@ def test_a_population_keeps_its_colour():
         (("solver", "levels"), 1.5, "not a whole number"),
     ],
 )
-def test_bad_input_marks_its_field_and_changes_nothing(path, value, words):
-    store = Store(preset("two-deltas"))
-    assert not store.set(path, value)
-    assert words in store.errors[path]
-    assert store.scenario == preset("two-deltas")
+def test_bad_input_is_refused_by_its_cause(path, value, words):
+    with pytest.raises(ValueError, match=words):
+        preset("two-deltas").edited({path: value})
 
 
 def test_matrices_must_agree_in_size_and_stay_within_the_limit():
@@ -91,11 +88,3 @@ def test_matrices_must_agree_in_size_and_stay_within_the_limit():
         scenario_of({"family": "toeplitz", "size": 4}, {"family": "corr", "size": 5})
     with pytest.raises(ValueError, match="M = 512"):
         scenario_of({"family": "toeplitz", "size": 513})
-
-
-def test_two_fields_that_are_valid_only_together():
-    store = Store(preset("left-skewed"))
-    assert not store.set(EIGENVALUES, (1, 2, 3))
-    assert store.set(MULTIPLICITIES, (1, 1, 2))
-    assert store.scenario.at(EIGENVALUES) == (1, 2, 3)
-    assert store.errors == {}

@@ -1,9 +1,10 @@
 import asyncio
+from types import SimpleNamespace
 
 from bokeh.document import Document
 from panel.io import document as panel_document
 
-from explorer.server.process import deliver_queued_messages
+from explorer.server.process import deliver_queued_messages, send_without_delay
 
 
 class Connection:
@@ -36,3 +37,11 @@ def test_a_message_queued_as_another_is_written_still_leaves(monkeypatch):
         return connection.sent
 
     assert asyncio.run(scene()) == ["slider", "curve"]
+
+
+def test_tcp_is_hurried_where_it_can_be_and_missing_private_names_do_no_harm():
+    calls = []
+    known = SimpleNamespace(_socket=SimpleNamespace(set_nodelay=calls.append))
+    for session in (object(), SimpleNamespace(_subscribed_connections=[object(), known])):
+        send_without_delay(session)
+    assert calls == [True]

@@ -86,7 +86,10 @@ def test_a_dask_cluster():
     mixtures, seen = assorted(), []
     options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "n_workers": 2}
     with LocalCluster(threads_per_worker=1, **options) as cluster, Client(cluster) as client:
-        spectra = solve_many(mixtures, executor=client.get_executor(), progress=seen.append)
+        spectra = solve_many(mixtures, executor=client, progress=seen.append)
+        twins = [Mixture([[1, 8]], gamma=0.5) for _ in range(4)]
+        equal = solve_many(twins, executor=client.get_executor())
+    assert_as_solve_would(equal, twins)
     assert len(seen) > 8
     assert_as_solve_would(spectra, mixtures)
 

@@ -6,6 +6,7 @@ import pytest
 from explorer.files.exports.figure import figure
 from explorer.files.exports.script import script
 from explorer.results.observed import outside, verdict
+from explorer.results.sample import draw_samples
 from explorer.results.spectrum import solve_scenario
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import preset, presets
@@ -64,3 +65,12 @@ def test_observed_eigenvalues_are_counted_and_a_missing_factor_is_noticed():
     sample = simulate(esd.mixture, size=100, rng=0)[0]
     assert "1/N" not in " ".join(verdict(sample, esd))
     assert "close to N = 200. Is a factor 1/N missing?" in verdict(200 * sample, esd)[1]
+
+
+def test_the_figure_has_the_bulks_with_their_masses():
+    scenario = preset("quiet-and-loud")
+    solved = solve_scenario(scenario)
+    *_, sample = draw_samples(solved, scenario.simulation, lambda _: None)
+    picture = figure(scenario, solved, sample, "svg").decode()
+    assert all(text in picture for text in ("80%", "20%", "Monte Carlo", "λ of Loud"))
+    assert picture.count("opacity: 0.07") == 2

@@ -5,8 +5,8 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
-from ..scenario import palette
-from .browser import script
+from ...scenario import palette
+from ..browser import script
 
 
 class Card(JSComponent):

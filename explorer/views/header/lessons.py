@@ -5,10 +5,11 @@ from pathlib import Path
 import panel as pn
 import panel_material_ui as pmui
 
-from ..files.lessons import LESSONS, Lesson, lesson_titles, read_lesson
-from ..scenario.settings import Scenario
-from ..work.state import Store
+from ...files.lessons import LESSONS, Lesson, lesson_titles, read_lesson
+from ...scenario.settings import Scenario
+from ...work.state import Store
 from .lesson_card import Card
+from .style import ON_HEADER
 
 #: A narrower window has no room for a third column, so the text moves above the controls.
 WIDE_SCREEN = "(min-width: 1340px)"
@@ -47,10 +48,8 @@ class Lessons:
             icon="school",
             items=[{"label": label} for label in folders],
             disabled=not folders,
-            variant="text",
-            margin=(0, 4),
-            sx={"color": "white"},
             on_click=lambda item: self.open(folders[item["label"]]),
+            **ON_HEADER,
         )
 
     def open(self, folder: Path) -> None:

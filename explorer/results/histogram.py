@@ -1,0 +1,50 @@
+"""Eigenvalues as bars, or as the steps of their CDF."""
+
+import numpy as np
+
+from solver_core import Spectrum
+
+from ..scenario.matrix import Array
+
+#: About a dozen pixels each across the page's plot.
+BARS = 80
+
+
+def empirical_cdf(ascending: Array) -> tuple[Array, Array]:
+    """The share up to each positive eigenvalue, thinned to what can be seen."""
+    first = np.searchsorted(ascending, 0, side="right")
+    if first == len(ascending):
+        return np.empty(0), np.empty(0)
+    index = np.unique(np.linspace(first, len(ascending) - 1, 1500).astype(int))
+    return ascending[index], (index + 1) / len(ascending)
+
+
+def histogram(eigenvalues: Array, spectrum: Spectrum, log_x: bool) -> tuple[Array, Array]:
+    """Bin edges, and heights as shares of all the eigenvalues per unit of x or of log x.
+
+    Each bulk gets bins of its own, or narrow bulks would be smeared. Zeros belong to the atom.
+    """
+    positive = eigenvalues[eigenvalues > 0]
+    if not len(positive):
+        return np.empty(0), np.empty(0)
+    forward, back = (np.log, np.exp) if log_x else (np.asarray, np.asarray)
+    values = forward(positive)
+    bulks = forward(np.maximum(spectrum.support, positive.min() if log_x else 0))
+    edges = _bin_edges(bulks, spectrum.masses * len(eigenvalues), values.min(), values.max())
+    if not log_x:
+        edges = np.unique(np.maximum(edges, 0))
+    counts, _ = np.histogram(values, edges)
+    return back(edges), counts / len(eigenvalues) / np.diff(edges)
+
+
+def _bin_edges(bulks: Array, counts: Array, lowest: float, highest: float) -> Array:
+    low, high = bulks.min(initial=lowest), bulks.max(initial=highest)
+    width = ((high - low) or abs(high) or 1) / BARS
+    pieces = []
+    for (left, right), count in zip(bulks, counts, strict=True):
+        wanted = max((right - left) / width, BARS / 2 * count / counts.sum())
+        pieces.append(np.linspace(left, right, int(np.clip(min(wanted, count / 8), 1, BARS)) + 1))
+    # Even bins fill the gaps, keeping clear of the bulks so that none is a sliver.
+    even = low + width * np.arange(-1, BARS + 2)
+    clear = (even[:, None] < bulks[:, 0] - width / 2) | (even[:, None] > bulks[:, 1] + width / 2)
+    return np.unique(np.concatenate([*pieces, even[clear.all(axis=1)]]))

@@ -1,0 +1,54 @@
+"""The values that Play runs through."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core import Spectrum
+
+from ..scenario.matrix import Array
+from .analysis import Analysis, Progress
+from .critical import CriticalRatios
+from .swept import SweptParameter
+
+#: About seven seconds of play.
+FRAMES = 60
+
+
+class Frames(NamedTuple):
+    """The values to play, and a few of their spectra, to which the axes are fitted."""
+
+    swept: SweptParameter
+    values: Array
+    spectra: tuple[Spectrum, ...]
+
+
+class Playback(Analysis[Frames]):
+    activity = "Preparing"
+    urgent = True
+
+    def wanted(self) -> bool:
+        return self.playing
+
+    def inputs(self) -> SweptParameter:
+        return SweptParameter.of(self.scenario)
+
+    def delay(self) -> float:
+        return 0
+
+    def compute(self, progress: Progress) -> Iterator[Frames]:
+        swept, found = self.inputs(), CriticalRatios(self.scenario, self.results).shown()
+        if swept.population is None:
+            values = around(found.gammas if found else (), self.scenario.gamma, swept.span)
+        else:
+            values = np.linspace(0.02, 0.98, FRAMES)
+        spectra = swept.solve(self.scenario, values[[0, FRAMES // 2, -1]], progress=progress)
+        yield Frames(swept, values, tuple(spectra))
+
+
+def around(critical: tuple[float, ...], gamma: float, span: tuple[float, float]) -> Array:
+    """Values of γ that cover the critical ones, or else the surroundings of `gamma`."""
+    centres = critical or (gamma,)
+    low, high = np.clip([min(centres) / 6, max(centres) * (2 if critical else 6)], *span)
+    return np.geomspace(low, high, FRAMES)

@@ -1,0 +1,1 @@
+"""What the page's header offers: lessons, links and exports."""

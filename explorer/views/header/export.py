@@ -1,0 +1,91 @@
+"""The Export menu."""
+
+from collections.abc import Callable
+
+import panel as pn
+import panel_material_ui as pmui
+
+from ...files.exports import script, tables
+from ...files.exports.figure import figure
+from ...files.stored import to_json
+from ...results.sample import MonteCarlo
+from ...results.spectrum import Solve, solve_scenario
+from ...scenario.settings import Scenario
+from ...work.state import Store
+from ..browser import Browser
+from .style import ON_HEADER
+
+TABLES = {
+    "curve.csv": tables.curve_csv,
+    "curve.json": tables.curve_json,
+    "bulks.csv": tables.bulks_csv,
+    "bulks.json": tables.bulks_json,
+}
+MENU = {
+    "Figure as SVG": "spectrum.svg",
+    "Figure as PNG": "spectrum.png",
+    "Curve as CSV": "curve.csv",
+    "Curve as JSON": "curve.json",
+    "Bulks as CSV": "bulks.csv",
+    "Bulks as JSON": "bulks.json",
+    "Save scenario": script.SCENARIO_FILE,
+    "Copy as Python": "",
+}
+
+
+class ExportMenu(pn.viewable.Viewer):
+    def __init__(self, store: Store, browser: Browser) -> None:
+        super().__init__()
+        self._store, self._browser = store, browser
+        browser.on("save", lambda: self._export(script.SCENARIO_FILE))
+
+    def __panel__(self) -> pmui.MenuButton:
+        return pmui.MenuButton(
+            label="Export",
+            icon="download",
+            items=[{"label": label} for label in MENU],
+            on_click=lambda item: self._export(MENU[item["label"]]),
+            **ON_HEADER,
+        )
+
+    def _export(self, name: str) -> None:
+        scenario = self._store.scenario
+        if name:
+            self._store.work(
+                f"export {name}",
+                self._maker(name, scenario),
+                lambda data: self._browser.download(name, data),
+                "Not exported",
+            )
+        else:
+            self._store.work(
+                "script",
+                lambda: (script.script(scenario), script.needs_file(scenario)),
+                self._show_script,
+            )
+
+    def _show_script(self, made: tuple[str, bool]) -> None:
+        code, needs_file = made
+        note = "This script solves the same mixture with the library."
+        if needs_file:
+            note += " It reads the file from Export, Save scenario."
+        self._browser.do("show", title="Python", note=note, query="", text=code)
+
+    def _maker(self, name: str, scenario: Scenario) -> Callable[[], bytes]:
+        shown, sample = self._store.result(Solve), self._store.result(MonteCarlo)
+
+        def make() -> bytes:
+            if name == script.SCENARIO_FILE:
+                return to_json(scenario).encode()
+            # Never export a preview, or a curve that the settings have left behind.
+            solved = (
+                shown
+                if shown and shown.answers(scenario) and not shown.preview
+                else solve_scenario(scenario)
+            )
+            if name in TABLES:
+                return TABLES[name](solved.spectrum).encode()
+            drawn = sample if sample and sample.solved is solved else None
+            return figure(scenario, solved, drawn, name.rpartition(".")[2])
+
+        return make

@@ -1,0 +1,22 @@
+"""The Share button."""
+
+import panel_material_ui as pmui
+
+from ...files.links import link_of
+from ...work.state import Store
+from ..browser import Browser
+from .style import ON_HEADER
+
+
+def share_button(store: Store, browser: Browser) -> pmui.Button:
+    def share(_: object) -> None:
+        query = link_of(store.scenario)
+        note = (
+            "This link restores the whole scenario, with its seed."
+            if query
+            else "The uploaded data do not fit in a link. Send the scenario file instead; it "
+            "opens from the Data tab."
+        )
+        browser.do("show", title="Share", note=note, query=query or "", text="")
+
+    return pmui.Button(label="Share", icon="link", on_click=share, **ON_HEADER)

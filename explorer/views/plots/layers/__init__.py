@@ -1,0 +1,20 @@
+"""What the main plot shows, from the back to the front."""
+
+from .comparison import ComparisonLayer
+from .layer import Layer
+from .limit import Atom, Bulks, Curve, Grid, Rug
+from .observed import Observed
+from .probe import ProbeLine
+from .sample import SampleLayer
+
+LAYERS: tuple[type[Layer], ...] = (
+    Bulks,
+    SampleLayer,
+    Observed,
+    Curve,
+    Grid,
+    Rug,
+    ComparisonLayer,
+    ProbeLine,
+    Atom,
+)

@@ -1,0 +1,59 @@
+"""One thing that is drawn on the main plot."""
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+from bokeh.models import ColumnDataSource
+from bokeh.plotting import figure
+
+from ....results.analysis import Analysis
+from ....results.spectrum import Solved
+from ....work.state import Store
+from ..canvas import Canvas
+from ..charts import clear, source
+from ..key import Entry
+
+
+class Layer(ABC):
+    """Its glyphs are made when it first has something to show, and then only get new data."""
+
+    #: The analyses that it shows, besides the spectrum.
+    follows: ClassVar[tuple[type[Analysis[Any]], ...]] = ()
+
+    def __init__(self, store: Store, canvas: Canvas, depth: int) -> None:
+        self.store, self.canvas, self.axes, self._depth = store, canvas, canvas.axes, depth
+        self._sources: list[ColumnDataSource] = []
+        self._drawn: object = None
+
+    @abstractmethod
+    def content(self, solved: Solved) -> Any:
+        """All that the drawing depends on, or None for nothing to draw."""
+
+    @abstractmethod
+    def build(self, plot: figure) -> None:
+        """Add the glyphs, with data from `self.source`."""
+
+    @abstractmethod
+    def draw(self, content: Any) -> None:
+        """Fill the sources."""
+
+    def entries(self, solved: Solved) -> list[Entry]:
+        """Its part of the legend."""
+        return []
+
+    def source(self, name: str, *columns: str) -> ColumnDataSource:
+        self._sources.append(source(name, *columns))
+        return self._sources[-1]
+
+    def update(self, solved: Solved) -> None:
+        content = self.content(solved)
+        if content == self._drawn:
+            return
+        self._drawn = content
+        if content is None:
+            for data in self._sources:
+                clear(data)
+            return
+        if not self._sources:
+            self.canvas.add(self._depth, self.build)
+        self.draw(content)

@@ -1,0 +1,117 @@
+"""The limit itself: its curve, bulks, atom and grid, and the populations' eigenvalues."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import HoverTool
+from bokeh.plotting import figure
+
+from solver_core import Spectrum
+
+from ....results.comparison import Comparison
+from ....results.spectrum import Solve, Solved, rug
+from ....scenario import palette
+from ....scenario.solver import METHODS
+from ..canvas import FRAME, TEXT
+from ..key import Entry
+from .layer import Layer
+
+#: As a share of the frame's height. The y limits leave this room below zero.
+RUG_HEIGHT = 0.05
+
+
+class Bulks(Layer):
+    def content(self, solved: Solved) -> Any:
+        return solved.spectrum, self.canvas.window
+
+    def build(self, plot: figure) -> None:
+        self._data = self.source("bulks", "left", "right", "middle", "label")
+        shade = {"color": palette.CURVE, "source": self._data}
+        plot.quad("left", "right", 1, 0, fill_alpha=0.07, line_alpha=0.3, **shade, **FRAME)
+        plot.text("middle", 0.985, "label", text_align="center", **shade, **TEXT)
+
+    def draw(self, content: Any) -> None:
+        esd, window = content
+        self._data.data = window.bulks(esd)._asdict()
+
+
+class Curve(Layer):
+    def content(self, solved: Solved) -> Any:
+        return solved.spectrum, self.canvas.window
+
+    def build(self, plot: figure) -> None:
+        self._data = self.source("curve", "x", "y", "value")
+        line = plot.line(
+            "x", "y", source=self._data, color=palette.CURVE, line_width=3, line_join="round"
+        )
+        readout = [("x", "@x{%.6g}"), ("F(x)" if self.axes.cdf else "f(x)", "@value{%.4g}")]
+        formats = {"@x": "printf", "@value": "printf"}
+        plot.add_tools(
+            HoverTool(
+                renderers=[line], tooltips=readout, formatters=formats, mode="vline", visible=False
+            )
+        )
+
+    def draw(self, content: Any) -> None:
+        esd, window = content
+        x, y = window.curve(esd)
+        self._data.data = {"x": x, "y": y, "value": y if self.axes.cdf else esd.density}
+
+    def entries(self, solved: Solved) -> list[Entry]:
+        comparing = self.store.result(Comparison)
+        label = METHODS[solved.scenario.solver.method] if comparing else "Limit"
+        return [Entry(label, palette.CURVE, "solid", rank=0)]
+
+
+class Atom(Layer):
+    def content(self, solved: Solved) -> Any:
+        return self.canvas.window.atom(solved.spectrum)
+
+    def build(self, plot: figure) -> None:
+        self._data = self.source("atom", "x", "label")
+        atom = {"source": self._data, "color": palette.ACCENT}
+        if not (self.axes.log_x or self.axes.cdf):
+            plot.segment("x", RUG_HEIGHT, "x", 0.88, line_width=3, **atom, **FRAME)
+            plot.scatter("x", 0.88, size=13, marker="triangle", **atom, **FRAME)
+        plot.text("x", 0.9, "label", x_offset=10, **atom, **TEXT)
+
+    def draw(self, content: Any) -> None:
+        self._data.data = {"x": [content.x], "label": [content.label]}
+
+
+class Grid(Layer):
+    def content(self, solved: Solved) -> Spectrum | None:
+        return solved.spectrum if self.store.scenario.view.grid else None
+
+    def build(self, plot: figure) -> None:
+        self._data = self.source("grid", "x", "y")
+        plot.scatter("x", "y", source=self._data, color=palette.INK, size=6)
+
+    def draw(self, esd: Spectrum) -> None:
+        self._data.data = {"x": esd.nodes, "y": self.canvas.window.heights(esd, esd.nodes)}
+
+
+class Rug(Layer):
+    def content(self, solved: Solved) -> Any:
+        return solved.scenario.covariances, [p.colour for p in solved.scenario.populations]
+
+    def build(self, plot: figure) -> None:
+        self._data = self.source("rug", "x", "bottom", "top", "colour")
+        plot.segment(
+            "x", "bottom", "x", "top", source=self._data, color="colour", line_width=3, **FRAME
+        )
+
+    def draw(self, content: Any) -> None:
+        marks, (_, colours) = rug(self.store.results[Solve].spectrum.mixture), content
+        row = np.repeat(np.arange(len(marks)), [len(values) for values in marks])
+        self._data.data = {
+            "x": np.concatenate(marks),
+            "bottom": RUG_HEIGHT * (1 - (row + 1) / len(marks)),
+            "top": RUG_HEIGHT * (1 - row / len(marks)),
+            "colour": [palette.POPULATIONS[colours[k]] for k in row],
+        }
+
+    def entries(self, solved: Solved) -> list[Entry]:
+        if self.store.result(Comparison):  # its four entries need the room
+            return []
+        return [Entry("Population λ", palette.POPULATIONS[0], "tick", rank=2)]

@@ -1,0 +1,57 @@
+"""The simulated eigenvalues."""
+
+import numpy as np
+from bokeh.plotting import figure
+
+from ....results.comparison import Comparison
+from ....results.histogram import empirical_cdf, histogram
+from ....results.sample import MonteCarlo, Sample
+from ....results.spectrum import Solved
+from ....scenario import palette
+from ..charts import FADED
+from ..key import Entry
+from .layer import Layer
+
+
+class SampleLayer(Layer):
+    follows = (MonteCarlo,)
+
+    def content(self, solved: Solved) -> Sample | None:
+        return self.store.result(MonteCarlo)
+
+    def build(self, plot: figure) -> None:
+        if self.axes.cdf:
+            self._data = self.source("empirical", "x", "y")
+            drawn = plot.step(
+                "x", "y", source=self._data, color=palette.SAMPLE, line_width=7, mode="after"
+            )
+        else:
+            sides = "left", "right", "top", "bottom"
+            self._data = self.source("histogram", *sides)
+            drawn = plot.quad(*sides, source=self._data, color=palette.SAMPLE, line_alpha=0)
+        self._glyph = drawn.glyph
+
+    def draw(self, sample: Sample) -> None:
+        if self.axes.cdf:
+            x, shares = empirical_cdf(sample.eigenvalues)
+            self._data.data = {"x": x, "y": shares}
+            return
+        edges, heights = histogram(sample.eigenvalues, sample.solved.spectrum, self.axes.log_x)
+        filled = heights > 0
+        self._data.data = {
+            "left": edges[:-1][filled],
+            "right": edges[1:][filled],
+            "top": heights[filled],
+            "bottom": np.minimum(heights[filled], self.canvas.window.floor),
+        }
+
+    def update(self, solved: Solved) -> None:
+        super().update(solved)
+        if sample := self.content(solved):
+            stale = sample.solved.scenario.model != self.store.scenario.model
+            shade = "line_alpha" if self.axes.cdf else "fill_alpha"
+            setattr(self._glyph, shade, 0.5 * (FADED if stale else 1))
+
+    def entries(self, solved: Solved) -> list[Entry]:
+        shown = self.store.scenario.simulation.draws and not self.store.result(Comparison)
+        return [Entry("Monte Carlo", palette.SAMPLE, "bar")] if shown else []

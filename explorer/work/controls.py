@@ -1,0 +1,108 @@
+"""The param objects behind the widgets."""
+
+from typing import Any
+
+import param
+
+from solver_core import Mixture
+
+from ..scenario import edits
+from ..scenario.covariance import Covariance
+from ..scenario.edits import Edits
+from ..scenario.mixture import mixture_of
+from ..scenario.settings import Path, Population, Scenario, Simulation, View
+from ..scenario.solver import Solver
+from .mirror import Mirror, mirroring
+from .state import Store
+
+
+@mirroring(Solver)
+class SolverControls(Mirror):
+    pass
+
+
+@mirroring(Simulation)
+class SimulationControls(Mirror):
+    pass
+
+
+@mirroring(View)
+class DisplayControls(Mirror):
+    def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
+        # γ spans decades and a weight does not, so the axis follows what is swept.
+        axis: Edits = {("view", "sweep_log_y"): value is None} if name == "sweep" else {}
+        return super()._edits(scenario, name, value) | axis
+
+
+@mirroring(Covariance)
+class CovarianceControls(Mirror):
+    def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
+        index = _index(self.path, scenario)
+        if name == "family":
+            return edits.refamilied(scenario, index, value)
+        if name == "size":
+            return edits.resized(scenario, index, value)
+        return super()._edits(scenario, name, value)
+
+
+@mirroring(Population)
+class PopulationControls(Mirror):
+    """`weight` is the share of the rows. Setting it rescales the others."""
+
+    def __init__(self, store: Store, path: Path) -> None:
+        super().__init__(store, path)
+        self.covariance = CovarianceControls(store, (*path, "covariance"))
+
+    def reflect(self, scenario: Scenario) -> None:
+        super().reflect(scenario)
+        self.covariance.reflect(scenario)
+
+    def _values(self, scenario: Scenario, path: Path) -> dict[str, Any]:
+        return super()._values(scenario, path) | {"weight": scenario.shares[int(path[1])]}
+
+    def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
+        index = _index(self.path, scenario)
+        if name == "weight":
+            return edits.reweighted(scenario, index, value)
+        return super()._edits(scenario, name, value)
+
+
+@mirroring(Scenario)
+class Controls(Mirror):
+    populations = param.List(constant=True, item_type=PopulationControls)
+    solver = param.ClassSelector(class_=SolverControls, constant=True)
+    simulation = param.ClassSelector(class_=SimulationControls, constant=True)
+    display = param.ClassSelector(class_=DisplayControls, constant=True)
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        with param.edit_constant(self):
+            self.solver = SolverControls(store, ("solver",))
+            self.simulation = SimulationControls(store, ("simulation",))
+            self.display = DisplayControls(store, ("view",))
+        # A place keeps its object after a removal, so that its widgets can be used again.
+        self._places: list[PopulationControls] = []
+        store.follow(lambda: self.reflect(store.scenario))
+
+    @property
+    def mixture(self) -> Mixture:
+        """The current model."""
+        return mixture_of(self.store.scenario)
+
+    def reflect(self, scenario: Scenario) -> None:
+        count = len(scenario.populations)
+        for index in range(len(self._places), count):
+            self._places.append(PopulationControls(self.store, ("populations", index)))
+        for part in (*self._places[:count], self.solver, self.simulation, self.display):
+            part.reflect(scenario)
+        super().reflect(scenario)
+        if len(self.populations) != count:
+            with param.edit_constant(self):
+                self.populations = self._places[:count]
+
+
+def _index(path: Path, scenario: Scenario) -> int:
+    index = int(path[1])
+    if index >= len(scenario.populations):
+        raise ValueError(f"Population {index + 1} has been removed")
+    return index
