@@ -96,6 +96,9 @@ def _page() -> pn.viewable.Viewable:
     # Panel sets this as it writes the HTML. A process that gets only the websocket would
     # otherwise send the browser to a CDN for stylesheets.
     pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
+    request = pn.state.curdoc.session_context.request
+    if (request.host or "").startswith("["):
+        request.host = "localhost"  # Panel cannot split an IPv6 host, and we never read it
     return serve_page()
 
 

@@ -12,8 +12,8 @@ from ..results.axes import Axes
 from ..results.sample import MonteCarlo
 from ..results.spectrum import Solve
 from ..scenario import presets
-from ..views.controls.populations import Weights
-from ..views.controls.slider import Slider
+from ..views.controls.bound import SliderField
+from ..views.controls.weights import Weights
 from ..work import controls
 from ..work.inline import run_inline
 from ..work.state import Store
@@ -80,7 +80,7 @@ class Controls(controls.Controls):
         return drawing.overlay(title=" · ".join(filter(None, status)), **SIZE)
 
 
-class _PlainSlider(Slider):
+class _PlainSlider(SliderField):
     """Drawn inline, each Material widget would need a CDN or its own copy of a 1.4 MB script."""
 
     def _widgets(self, **track: Any) -> tuple[Any, Any]:

@@ -86,6 +86,7 @@ class Refused(ValueError):
 
 def _parameter(field: FieldInfo) -> param.Parameter:
     about = {"default": field.default, "label": field.title, "doc": field.description}
+    about["constant"] = False  # or a setting called `name` would inherit param's own
     extra: Any = field.json_schema_extra or {}
     limits = {
         key: getattr(m, key) for m in field.metadata for key in ("ge", "le") if hasattr(m, key)

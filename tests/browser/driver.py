@@ -1,5 +1,6 @@
 """A server on this machine, and the page as a user works it."""
 
+import os
 import shutil
 import socket
 import subprocess
@@ -14,7 +15,8 @@ import numpy as np
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).resolve().parents[2]
-expect.set_options(timeout=40_000)
+PATIENCE_SECONDS = float(os.environ.get("ESD_TEST_PATIENCE", 40))
+expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
 # Models that were replaced linger for a while, so take the newest.
 FIND = """name => [...Bokeh.documents[0].all_models].findLast(model => model.name === name)"""
@@ -67,7 +69,7 @@ def panel_serve(port, *apps):
 class Explorer:
     def __init__(self, page):
         self.page, self.faults = page, []
-        page.set_default_timeout(40_000)
+        page.set_default_timeout(1000 * PATIENCE_SECONDS)
         page.on("console", lambda note: note.type == "error" and self.faults.append(note.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", self._check_request)
@@ -125,7 +127,7 @@ class Explorer:
         return self.page.evaluate(f"n => (r => [r.start, r.end])(({FIND})(n).x_range)", plot)
 
     def until(self, condition):
-        deadline = time.monotonic() + 40
+        deadline = time.monotonic() + PATIENCE_SECONDS
         while not condition():
             assert time.monotonic() < deadline, "the page never reached the expected state"
             self.page.wait_for_timeout(50)

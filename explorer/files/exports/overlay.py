@@ -45,8 +45,7 @@ class Drawing:
         spans = hv.VSpans((bands.left, bands.right))
         self._add(
             spans,
-            fill_color=palette.CURVE,
-            line_color=palette.CURVE,
+            color=palette.CURVE,
             fill_alpha=0.07,
             line_alpha=0.3,
         )

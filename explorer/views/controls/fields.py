@@ -1,16 +1,16 @@
 """Widgets for `from_param` that each edit one setting, and show why an input was refused."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
-from typing import Any, Self
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
 import param
-from panel.widgets import WidgetBase
 
 from ...files.readers.typed import parse_number
-from ...work.mirror import Mirror, Refused
+from ...work.mirror import Mirror
+from .bound import Field
 
 MARGIN = (7, 6)
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": MARGIN}
@@ -22,68 +22,6 @@ def show_number(value: float | None) -> str:
     return str(value) if isinstance(value, int) else f"{value:.7g}"
 
 
-class Field(WidgetBase, pn.viewable.Viewer):
-    """Subclasses make `view` and `_show`, and call `_enter` when the user changes it."""
-
-    description = param.String()
-    setting = param.Parameter(allow_refs=False, doc="The parameter that it was made from.")
-    look = param.Dict(default={}, doc="Options for the Material widget.")
-
-    def __init__(self, **params: Any) -> None:
-        super().__init__(**params)
-        self._owner: Mirror = self.setting.owner
-        self._store, self._path = self._owner.store, (*self._owner.path, self.setting.name)
-        self._showing, self._shown = False, object()
-        self.view = self._build()
-        self._store.param.watch(self._refresh, "errors")
-        self._refresh()
-
-    @classmethod
-    def from_param(cls, parameter: param.Parameter, **params: Any) -> Self:
-        return super().from_param(parameter, setting=parameter, **params)
-
-    def __panel__(self) -> pn.viewable.Viewable:
-        return self.view
-
-    def _build(self) -> Any:
-        raise NotImplementedError
-
-    def _show(self, error: str) -> None:
-        raise NotImplementedError
-
-    def _about(self) -> dict[str, Any]:
-        return {"label": self.label, "description": self.description, "size": "small"}
-
-    @param.depends("value", watch=True)
-    def _refresh(self, *_: object, force: bool = False) -> None:
-        shown = self.value, self._store.errors.get(self._path, "")
-        if (force or shown != self._shown) and not self._showing:
-            self._shown, self._showing = shown, True
-            try:
-                self._show(shown[1])
-            finally:
-                self._showing = False
-
-    def _enter(self, read: Callable[[], Any], dragging: bool = False) -> None:
-        if self._showing:
-            return
-        store, change = self._store, None
-        with pn.io.hold():
-            self._showing = True  # a refused value is put back, and must not replace the text
-            try:
-                store.forget(self._path)
-                value = read()
-                change = self._owner.change(self.setting.name, value)
-                with store.slider_held(dragging):
-                    self.value = value  # from_param's link assigns it to the setting
-            except ValueError as error:
-                reason = error.reason if isinstance(error, Refused) else str(error)
-                store.refuse(self._path, reason, change)
-            finally:
-                self._showing = False
-            self._refresh(force=True)
-
-
 class Text(Field):
     """A typed value. Refused text stays in the box, above its message."""
 
@@ -92,7 +30,7 @@ class Text(Field):
     widget = param.Parameter(pmui.TextInput)
 
     def _build(self) -> Any:
-        box = self.widget(**self._about() | WIDE | self.look)
+        box = self.widget(**_about(self) | WIDE | self.look)
         box.param.watch(lambda event: self._enter(partial(self.parse, event.new)), "value")
         return box
 
@@ -113,7 +51,7 @@ class Choice(Field):
             self._refresh(force=True)
 
     def _build(self) -> Any:
-        select = pmui.Select(options=list(self.options), **self._about() | WIDE | self.look)
+        select = pmui.Select(options=list(self.options), **_about(self) | WIDE | self.look)
         select.param.watch(lambda event: self._enter(lambda: self.options[event.new]), "value")
         return select
 
@@ -134,7 +72,7 @@ class Switch(Field):
         return widget
 
     def _widget(self) -> Any:
-        return pmui.Checkbox(**self._about(), margin=(0, 6))
+        return pmui.Checkbox(**_about(self), margin=(0, 6))
 
     def _show(self, error: str) -> None:
         self.view.value = self.value
@@ -149,12 +87,16 @@ class Toggle(Switch):
     def _widget(self) -> Any:
         spoken = {"description": f"{self.label}. {self.description}"}
         return pmui.Toggle(
-            **self._about() | spoken | self.look,
+            **_about(self) | spoken | self.look,
             variant="outlined",
             margin=(0, 2),
             sx=_TOGGLE_STYLE,
             stylesheets=[_ONE_LINE_TOOLTIP],
         )
+
+
+def _about(field: Field) -> dict[str, Any]:
+    return {"label": field.label, "description": field.description, "size": "small"}
 
 
 def field_for(setting: param.Parameter) -> Field:

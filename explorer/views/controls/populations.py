@@ -1,4 +1,4 @@
-"""The weights of all the populations, and an editor for one of them."""
+"""The editor of one population."""
 
 from collections.abc import Callable
 from functools import partial
@@ -8,12 +8,13 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ...files.readers.typed import parse_list, parse_matrix
-from ...scenario import edits, palette
+from ...scenario import edits
 from ...scenario.covariance import FAMILIES, Covariance
 from ...scenario.matrix import Matrix
 from ...scenario.settings import Scenario
 from ...work.controls import Controls
-from .fields import WIDE, Field, Text, field_for, in_pairs, relabel, show_number
+from .bound import Field
+from .fields import WIDE, Text, field_for, in_pairs, relabel, show_number
 from .section import Section
 from .slider import Slider
 
@@ -25,32 +26,6 @@ LARGEST_TYPED_MATRIX = 16
 def numbered_names(scenario: Scenario) -> dict[str, int]:
     """Options for choosing a population. The number tells equal names apart."""
     return {f"{k + 1} · {p.name[:40]}": k for k, p in enumerate(scenario.populations)}
-
-
-class Weights(pn.viewable.Viewer):
-    def __init__(self, controls: Controls, slider: type[Slider] = Slider) -> None:
-        super().__init__()
-        self._controls, self._kind = controls, slider
-        self._sliders: list[Slider] = []
-        self._shown: list[tuple[str, int]] = []
-        self._column = pn.Column(sizing_mode="stretch_width")
-        controls.store.follow(self._rebuild)
-
-    def __panel__(self) -> pn.Column:
-        return self._column
-
-    def _rebuild(self) -> None:
-        rows = [(p.name, p.colour) for p in self._controls.store.scenario.populations]
-        if rows == self._shown:
-            return
-        # New widgets are slow to draw, so those that exist are relabelled.
-        for population in self._controls.populations[len(self._sliders) :]:
-            self._sliders.append(self._kind.from_param(population.param.weight, digits=4))
-        for slider, (name, colour) in zip(self._sliders, rows, strict=False):
-            slider.dress(f"{name[:24]}: weight α", palette.POPULATIONS[colour])
-        if len(rows) != len(self._shown):
-            self._column.objects = [slider.view for slider in self._sliders[: len(rows)]]
-        self._shown = rows
 
 
 class Editor(pn.viewable.Viewer):

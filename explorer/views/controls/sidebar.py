@@ -13,8 +13,10 @@ from ...scenario.presets import presets
 from ...work.controls import Controls
 from .fields import WIDE, fields_for, in_pairs
 from .gamma import Gamma
-from .populations import Editor, Weights
+from .populations import Editor
 from .section import Section
+from .slider import Slider
+from .weights import Weights
 
 OWN = "Your own"
 
@@ -52,7 +54,7 @@ class Sidebar(pn.viewable.Viewer):
             Gamma(self._controls),
             Section(
                 "Populations",
-                lambda: [Weights(self._controls), Editor(self._controls)],
+                lambda: [Weights(self._controls, Slider), Editor(self._controls)],
                 opened=True,
             ),
             Section("Solver", self._solver),
