@@ -3,7 +3,7 @@ VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
 
-.PHONY: run test lint bench bench-page bench-class figures
+.PHONY: run test lint soak bench bench-page bench-class figures
 
 run: $(VENV)/.app
 	$(BIN)/esd-explorer --port $(PORT)
@@ -17,6 +17,9 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+soak: $(VENV)/.test
+	$(BIN)/python -m tests.soak
 
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.solvers

@@ -54,6 +54,11 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
 
 def numeric_array(name: str, value: object) -> Array:
     """Return `value` as an array of finite real or complex numbers."""
+    if np.ma.is_masked(value):
+        where = np.argwhere(np.ma.getmaskarray(value))[0].tolist()  # type: ignore[call-overload]
+        raise ValueError(f"{name} has a masked value at {where}; fill it in or drop it")
+    if hasattr(value, "toarray"):  # a sparse array
+        value = value.toarray()
     try:
         array = np.asarray(value)
         if array.dtype.kind == "O":

@@ -1,5 +1,6 @@
 """Monte Carlo: eigenvalues of sample covariances of finite size."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -7,18 +8,20 @@ import numpy as np
 from .checks import EPS, Array, choice, whole_number
 from .compute.backend import Backend, DeviceArray
 from .compute.devices import on_device
+from .compute.inversion import eigenvalues
+from .compute.products import LOCKED_OUTPUTS
 from .model.blocks import DenseBlock
 from .model.mixture import Mixture, whole_problem
+from .model.sample_size import Counts, lost_in_rounding
 from .model.structure import Problem
 
-#: A draw then takes under a tenth of a second, and is within 0.01 of the limit's CDF.
-DEFAULT_SIZE = 400
+#: The first that holds the model is taken. At 400 a draw takes under a tenth of a second and is
+#: within 0.01 of the limit's CDF; at 4000 it takes most of a minute.
+DEFAULT_SIZES = (400, 500, 600, 800, 1000, 1250, 1500, 2000, 2500, 3000, 4000)
 #: At a large γ the default size grows until there are this many rows.
 DEFAULT_FEWEST_ROWS = 20
 #: 1.6 GB of complex numbers.
 MAX_ENTRIES = 100_000_000
-#: NumPy holds Python's lock through a call with no more outputs, so small draws go in together.
-LOCKED_OUTPUTS = 500
 
 
 def simulate(
@@ -35,7 +38,8 @@ def simulate(
     Parameters
     ----------
     size
-        The number of columns of X; about 400 by default. It has N = size/γ rows, rounded.
+        The number of columns of X; by default about 400, or up to 4,000 if that is needed to
+        hold a rare eigenvalue or population. It has N = size/γ rows, rounded.
         Matrices are repeated along the diagonal, so for them `size` is rounded to a multiple
         of M. Multiplicities and weights are rounded to whole columns and rows.
     field
@@ -47,6 +51,11 @@ def simulate(
     -------
     ndarray
         draws × size.
+
+    Warns
+    -----
+    UserWarning
+        If that rounding leaves out an eigenvalue or a population.
 
     Examples
     --------
@@ -61,9 +70,15 @@ def simulate(
     ):
         raise ValueError("field is 'real' but a population is complex; use field='complex'")
     size = _checked_size(mixture, size)
-    total_rows = round(size / mixture.gamma)
-    rows = _apportion(mixture.weights, total_rows)[problem.block.members]
-    roots, copies = _roots(problem, size), size // len(mixture.populations[0])
+    counts = Counts.of(problem, mixture.weights, size)
+    if lost := lost_in_rounding(problem, counts, size):
+        warnings.warn(
+            f"The simulation differs from the model: with {size} columns and {counts.total_rows} "
+            f"rows, {lost}. Raise size",
+            stacklevel=2,
+        )
+    total_rows, rows = counts.total_rows, counts.rows
+    roots, copies = _roots(problem, counts), size // len(mixture.populations[0])
     generator = np.random.default_rng(rng)
     first_state = generator.bit_generator.state
 
@@ -75,9 +90,10 @@ def simulate(
             for root, count in zip(roots, rows, strict=True)
             if count and len(root)
         ]
-        eigenvalues = np.zeros((draws, size))
+        spectra = np.zeros((draws, size))
+        # Small draws go in together, so that Python's lock is free for other threads.
         groups = max(1, draws // (1 + LOCKED_OUTPUTS // size))
-        for group in np.array_split(eigenvalues, groups) if moved else ():
+        for group in np.array_split(spectra, groups) if moved else ():
             grams = [
                 _gram(
                     [_sample(root, copies, n, is_complex, generator, backend) for root, n in moved],
@@ -87,16 +103,32 @@ def simulate(
             ]
             values = _eigenvalues(grams, backend) / total_rows
             group[:, size - values.shape[1] :] = values
-        return eigenvalues
+        return spectra
 
     cost = size * min(size, total_rows) ** 2 / 10
-    return on_device(device, cost, lambda backend: backend.guarded(compute, backend))
+
+    def in_turn(backend: Backend) -> Array:
+        with backend.turn:
+            return np.asarray(backend.guarded(compute, backend))
+
+    return on_device(device, cost, in_turn)
+
+
+def _default_size(mixture: Mixture) -> int:
+    problem = whole_problem(mixture)
+    least = max(DEFAULT_SIZES[0], int(min(DEFAULT_FEWEST_ROWS * mixture.gamma, 4e6)))
+    larger = {*DEFAULT_SIZES, len(mixture.populations[0])}
+    for wanted in [least, *sorted(n for n in larger if least < n <= DEFAULT_SIZES[-1])]:
+        size = _checked_size(mixture, wanted)
+        if not lost_in_rounding(problem, Counts.of(problem, mixture.weights, size), size):
+            return size
+    return _checked_size(mixture, least)
 
 
 def _checked_size(mixture: Mixture, size: int | None) -> int:
     gamma = mixture.gamma
     if size is None:
-        size = max(DEFAULT_SIZE, int(min(DEFAULT_FEWEST_ROWS * gamma, 4e6)))
+        return _default_size(mixture)
     size = whole_number("size", size, 1)
     if any(population.ndim == 2 for population in mixture.populations):
         copy = len(mixture.populations[0])
@@ -108,17 +140,12 @@ def _checked_size(mixture: Mixture, size: int | None) -> int:
     return size
 
 
-def _apportion(shares: Array, total: int) -> Array:
-    """Whole counts in proportion. Rounding the running sum spreads the remainders evenly."""
-    return np.diff(np.rint(np.cumsum(shares) * total).astype(int), prepend=0)
-
-
-def _roots(problem: Problem, size: int) -> list[Array]:
+def _roots(problem: Problem, counts: Counts) -> list[Array]:
     """For each population, its standard deviations or a matrix Bᴴ with Λ = B Bᴴ."""
     block = problem.block
     if isinstance(block, DenseBlock):
-        return [factor.root.conj().T for factor in block.factors]
-    return list(np.sqrt(np.repeat(block.values, _apportion(block.shares, size), axis=1)))
+        return [root.conj().T for root in block.roots]
+    return list(np.sqrt(np.repeat(block.values, counts.columns, axis=1)))
 
 
 def _sample(
@@ -170,5 +197,5 @@ def _gram(parts: list[DeviceArray], backend: Backend) -> DeviceArray:
 def _eigenvalues(grams: list[DeviceArray], backend: Backend) -> Array:
     xp = backend.xp
     stack = xp.stack(grams) if len(grams) > 1 else grams[0][None, ...]
-    values = backend.get(xp.linalg.eigvalsh(stack))
+    values = backend.get(eigenvalues(backend, stack))
     return np.where(values > 16 * EPS * values[:, -1:], values, 0)

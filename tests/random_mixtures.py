@@ -1,17 +1,12 @@
-"""Seeded problems that nobody picked, and the checks that every answer must pass.
+"""Seeded problems that nobody picked, and the checks that every answer must pass."""
 
-`python -m tests.random_mixtures 0 2000` runs a range of seeds and prints those that fail.
-"""
-
-import sys
-import warnings
 from itertools import pairwise
 
 import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.stats import ortho_group, unitary_group
 
-from solver_core import Mixture, solve
+from solver_core import EdgeNewton, Mixture, solve
 from solver_core.compute.backend import CPU
 from solver_core.edge_newton.points import find_roots
 from solver_core.equations import Equations
@@ -89,6 +84,64 @@ def random_mixture(seed):
     return Mixture(matrices, weights=weights, gamma=gamma)
 
 
+def table_in_mixed_units(rng):
+    """Classes, some with fewer rows than columns. Also returns the table in even units."""
+    size, count = rng.integers(2, 13), rng.integers(1, 5)
+    labels = np.repeat(np.arange(count), rng.integers(3, 3 * size + 3, count))
+    data = rng.normal(size=(len(labels), size))
+    for k in range(count):
+        data[labels == k] @= np.eye(size) + rng.normal(size=(size, size)) * rng.uniform(0, 0.6)
+    if rng.random() < 0.2:
+        data[:, -1] = data[:, :-1].sum(axis=1)
+    units = 10 ** (rng.choice([4, 8, 14]) * rng.uniform(-0.5, 0.5, size))
+    gamma = None if rng.random() < 0.5 else 10 ** rng.uniform(-1.5, 0.7)
+    return [Mixture.from_data(table, labels, gamma=gamma) for table in (data * units, data)]
+
+
+def smooth_kernels(rng):
+    lags = np.subtract.outer(*[np.linspace(0, 1, rng.integers(6, 33))] * 2)
+    lengths = 10 ** rng.uniform(-1, 0.2, rng.integers(1, 5))
+    gamma = 1 if rng.random() < 0.3 else 10 ** rng.uniform(-1.5, 1)
+    kernels = [np.exp(-((lags / length) ** 2) / 2) for length in lengths]
+    return Mixture(kernels, gamma=gamma, weights=rng.uniform(0.05, 1, len(lengths)))
+
+
+def single_precision_channels(rng):
+    """Channels less their mean, or mixed from fewer sources, rounded to float32."""
+    size, count = rng.integers(3, 13), rng.integers(1, 5)
+    sources = rng.normal(size=(rng.integers(1, size), size)) if rng.random() < 0.4 else None
+    offset, summed_in = rng.choice([0, 0, 3, 30]), rng.choice([np.float64, np.float64, np.float32])
+    matrices = []
+    for _ in range(count):
+        data = rng.normal(size=(rng.integers(3, 10 * size), size)) @ rng.normal(size=(size, size))
+        data = (
+            data - data.mean(axis=1, keepdims=True)
+            if sources is None
+            else data[:, : len(sources)] @ sources
+        )
+        data = (10 ** rng.uniform(-1, 1) * (data + offset)).astype(np.float32)
+        matrices.append(np.cov(data.T, dtype=summed_in).astype(float))
+    return Mixture(
+        matrices, gamma=10 ** rng.uniform(-1.5, 0.7), weights=rng.uniform(0.05, 1, count)
+    )
+
+
+def check_seed(seed):
+    """Seven problems in ten are `random_mixture`'s, and the others of the three awkward kinds."""
+    rng, kind = np.random.default_rng(seed), seed // 10 % 10
+    if kind == 7:
+        mixture, standardised = table_in_mixed_units(rng)
+        atom = check(mixture, rng).atom
+        assert abs(atom - solve(standardised, EdgeNewton(tolerance=0.1)).atom) < 1e-12, "atom"
+    else:
+        makers = {8: smooth_kernels, 9: single_precision_channels}
+        check(makers[kind](rng) if kind in makers else random_mixture(seed), rng)
+
+
+class Flagged(AssertionError):
+    """The solver said by itself that it missed its accuracy."""
+
+
 def solved_directly(mixture, x):
     """e (zero for a population that takes no part) and x·f(x), with no interpolation."""
     problem = whole_problem(mixture)
@@ -115,7 +168,8 @@ def log_determinant_cdf(mixture, x, e):
 
 def check(mixture, rng):
     esd = solve(mixture)
-    assert esd.converged, esd.message
+    if not esd.converged:
+        raise Flagged(esd.message)
     assert abs(esd.atom + esd.masses.sum() - 1) < 1e-12, "total mass"
     moments = np.array([esd.moment(1), esd.moment(2)])
     assert np.abs(moments / exact_moments(mixture) - 1).max() < 1e-7, "moments"
@@ -135,15 +189,3 @@ def check(mixture, rng):
     error = np.abs(esd.cdf(x) - log_determinant_cdf(mixture, x, e))[legible]
     assert error.max(initial=0) < 1e-7, f"cdf {error.max():.2g}"
     return esd
-
-
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    seeds, failures = range(*map(int, sys.argv[1:])), 0
-    for seed in seeds:
-        try:
-            check(random_mixture(seed), np.random.default_rng(seed))
-        except Exception as error:
-            failures += 1
-            print(seed, random_mixture(seed), repr(error)[:90], flush=True)
-    print(f"{len(seeds) - failures} of {len(seeds)} hold")

@@ -1,7 +1,8 @@
 """The support along γ or along one weight, filled in from coarse to fine."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -63,7 +64,28 @@ def phases(scenario: Scenario, progress: Progress) -> Iterator[Phase]:
         if stride != PASSES[-2]:
             yield Phase(swept, values[rows], spectra, [])
     gaps = follow_gaps(spectra, progress=lambda done: progress(0.8 + 0.2 * done))
-    yield Phase(swept, values[rows], spectra, gaps, complete=True)
+    phase = Phase(swept, values[rows], spectra, gaps, complete=True)
+    yield _with_rows_between_cusps(phase, scenario, lambda _: progress(1))
+
+
+def _with_rows_between_cusps(phase: Phase, scenario: Scenario, progress: Progress) -> Phase:
+    """A gap that closes and opens again between two rows would be drawn as open throughout."""
+    closings = np.array([phase.heights_of(gap)[-1] for gap in phase.gaps if gap.closes])
+    openings = np.array([phase.heights_of(gap)[0] for gap in phase.gaps if gap.opens])
+    step_of = partial(np.searchsorted, phase.values)
+    added = np.unique(
+        [
+            (closing + opening) / 2
+            for closing in closings
+            for opening in openings[(openings > closing) & (step_of(openings) == step_of(closing))][
+                :1
+            ]
+        ]
+    )
+    spectra = [*phase.spectra, *phase.swept.solve(scenario, added, progress=progress)]
+    values = np.append(phase.values, added)
+    order = np.argsort(values)
+    return replace(phase, values=values[order], spectra=[spectra[k] for k in order])
 
 
 class PhaseDiagram(Analysis[Phase]):

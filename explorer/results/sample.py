@@ -1,5 +1,6 @@
 """Simulated eigenvalues, as a histogram and as a distance from the curve."""
 
+import math
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,7 +12,7 @@ from solver_core import Spectrum, simulate
 
 from ..scenario.matrix import Array
 from ..scenario.settings import Simulation
-from ..scenario.wording import counted
+from ..scenario.wording import counted, percent
 from .analysis import Load, Progress, Remark
 from .spectrum import AfterSolve, Solved
 
@@ -21,6 +22,8 @@ FRAME_SECONDS = 0.1
 PAIRED_SIZE = 500
 #: Beyond this size a draw takes over a tenth of a second.
 LARGE_SIZE = 600
+#: Fewer rows or eigenvalues than this are rounded to none, or to a third too many.
+LEAST_COUNT = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,26 @@ class MonteCarlo(AfterSolve[Sample]):
         sample = self.shown()
         if sample is None or sample.solved is not self.solved:
             return Remark()
-        return Remark(f"KS {sample.distance:.4f} ({counted(sample.draws, 'draw')})")
+        status = f"KS {sample.distance:.4f} ({counted(sample.draws, 'draw')})"
+        return Remark(status, note=left_out(sample))
+
+
+def left_out(sample: Sample) -> str:
+    """What is too rare for whole rows and columns, if anything."""
+    esd, size = sample.solved.spectrum, len(sample.eigenvalues) // sample.draws
+    weights, gamma = esd.mixture.weights, esd.mixture.gamma
+    rarest = {
+        "a population of weight {}": (weight := weights[weights > 0].min(), weight / gamma),
+        "a bulk of mass {}": (mass := esd.masses.min(initial=1), mass),
+    }
+    for what, (shown, share) in rarest.items():
+        if share * size < LEAST_COUNT and sample.solved.method == "edge-newton":
+            return (
+                f"Monte Carlo with {size} columns cannot hold {what.format(percent(shown))}, so "
+                "the histogram is not quite this model's. "
+                f"That needs {math.ceil(1 / share):,} columns."
+            )
+    return ""
 
 
 def draw_samples(solved: Solved, settings: Simulation, progress: Progress) -> Iterator[Sample]:

@@ -10,7 +10,7 @@ import numpy as np
 from solver_core import EdgeNewton, Mixture, Spectrum, solve
 
 from ..scenario.matrix import Array
-from ..scenario.mixture import mixture_of
+from ..scenario.mixture import dense_size, mixture_of
 from ..scenario.settings import Scenario
 from ..scenario.solver import METHODS, Solver
 from ..scenario.wording import counted
@@ -27,6 +27,10 @@ from .analysis import (
 
 #: Under a pixel on a plot of 1000 pixels' height.
 PREVIEW_TOLERANCE = 1e-3
+#: Up to this size a solve on matrices takes about a tenth of a second.
+INSTANT_DENSE = 16
+#: Beyond this size even a rough solve of new matrices takes over half a second.
+SKETCHED_DENSE = 128
 #: More marks would merge into a bar.
 MOST_RUG_MARKS = 200
 
@@ -38,8 +42,17 @@ class Solved:
     seconds: float
     preview: bool = False
 
+    @property
+    def method(self) -> str:
+        return "edge-newton" if self.preview else self.scenario.solver.method
+
     def answers(self, scenario: Scenario) -> bool:
         return self.scenario.solve_inputs == scenario.solve_inputs
+
+    @property
+    def mixture(self) -> Mixture:
+        """The scenario's own, which a preview's spectrum may only resemble."""
+        return mixture_of(self.scenario) if self.preview else self.spectrum.mixture
 
     @cached_property
     def total_mass(self) -> float:
@@ -69,6 +82,11 @@ def is_quick(scenario: Scenario) -> bool:
     return listed and sum(len(s.eigenvalues) for s in specs) <= 8 and scenario.solver == Solver()
 
 
+def is_instant(scenario: Scenario) -> bool:
+    """Whether the full solve is over before a preview would have been painted."""
+    return is_small(scenario) and (dense_size(scenario.covariances) or 0) <= INSTANT_DENSE
+
+
 def solve_scenario(
     scenario: Scenario,
     progress: Progress | None = None,
@@ -77,22 +95,38 @@ def solve_scenario(
 ) -> Solved:
     """Solve at the scenario's settings, or for a `preview` at a rough tolerance."""
     mixture, method = mixture_of(scenario), scenario.solver.chosen()
-    preview = preview and isinstance(method, EdgeNewton) and method.tolerance < PREVIEW_TOLERANCE
+    same = start is not None and start.scenario.covariances == scenario.covariances
+    if preview:
+        method = EdgeNewton(tolerance=PREVIEW_TOLERANCE)
+        if not same and (dense_size(scenario.covariances) or 0) > SKETCHED_DENSE:
+            mixture = _commuting(mixture)
     # One population's edges are explicit, which at full tolerance beats following the old ones.
-    near = start and start.scenario.covariances == scenario.covariances and len(mixture.weights) > 1
+    near = preview or (same and len(mixture.weights) > 1)
     started = time.perf_counter()
     spectrum = solve(
         mixture,
-        EdgeNewton(tolerance=PREVIEW_TOLERANCE) if preview else method,
-        start=start.spectrum if start and (near or preview) else None,
+        method,
+        start=start.spectrum if start and near else None,
         device=scenario.solver.device,
         progress=progress,
     )
     return Solved(scenario, spectrum, time.perf_counter() - started, preview)
 
 
+def _commuting(mixture: Mixture) -> Mixture:
+    """The populations' diagonals in the eigenvectors of their mean.
+
+    That model needs no matrix, and its spectrum has the same mean and mean square.
+    """
+    matrices = [np.diag(p) if p.ndim == 1 else p for p in mixture.populations]
+    _, basis = np.linalg.eigh(np.tensordot(mixture.weights, matrices, 1))
+    diagonals = np.array([(basis.conj() * (m @ basis)).sum(axis=0).real for m in matrices])
+    legible = diagonals > 1e-13 * diagonals.max(axis=1, keepdims=True)
+    return mixture.replace(populations=list(diagonals * legible))
+
+
 class Solve(Analysis[Solved]):
-    """A preview while a slider moves, and the full tolerance when it rests."""
+    """A preview first if a slider moves or the solve is slow, and then the full tolerance."""
 
     activity = "Solving"
     urgent = True
@@ -104,8 +138,16 @@ class Solve(Analysis[Solved]):
 
     @property
     def preview(self) -> bool:
+        solver = self.scenario.solver
+        if self.current or (
+            solver.method == "edge-newton" and solver.tolerance >= PREVIEW_TOLERANCE
+        ):
+            return False
+        if not is_instant(self.scenario):
+            return True
         # In a busy class, drawing a tiny model twice costs more than its preview saves.
-        return self.dragging and not self.current and not (self.crowded and is_quick(self.scenario))
+        wasteful = self.crowded and is_quick(self.scenario)
+        return self.dragging and solver.method == "edge-newton" and not wasteful
 
     def wanted(self) -> bool:
         return not self.current or (self.current.preview and not self.playing)
@@ -135,7 +177,7 @@ class Solve(Analysis[Solved]):
         parts = [
             counted(len(esd.support), "bulk"),
             "provisional preview" if solved.preview else f"mass {solved.total_mass:.6f}",
-            METHODS[solved.scenario.solver.method],
+            METHODS[solved.method],
             esd.device.upper(),
             f"{1000 * seconds:.0f} ms" if seconds < 1 else f"{seconds:.1f} s",
         ]

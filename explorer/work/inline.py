@@ -9,7 +9,10 @@ from .state import Store
 def run_inline(store: Store, *kinds: type[Analysis[Any]]) -> None:
     """Bring these results up to date, in order. Those that would wait for a pause are skipped."""
     for kind in kinds:
-        analysis = store.state_of(kind)
-        if analysis.wanted() and not (store.dragging and analysis.delay()):
+        while (analysis := store.state_of(kind)).wanted():
+            if store.dragging and analysis.delay():
+                break
             *_, result = analysis.compute(lambda _: None)
             store.publish(kind, result)
+            if store.state_of(kind).inputs() == analysis.inputs():
+                break

@@ -23,9 +23,10 @@ def _pool(name: str, threads: int, niceness: int) -> ThreadPoolExecutor:
 BY_LOAD = {
     Load.INSTANT: _pool("instant", 2, niceness=0),
     # More threads would only take Python's lock from the sliders.
-    Load.LIGHT: _pool("light", 1, niceness=5),
-    # This work is mostly in LAPACK, which holds no lock.
-    Load.HEAVY: _pool("heavy", 8, niceness=10),
+    Load.LIGHT: _pool("light", 1, niceness=0),
+    # This work is mostly in LAPACK, which holds no lock. Beside another busy program, this
+    # niceness still leaves it a third of a core; 10 would leave it a tenth.
+    Load.HEAVY: _pool("heavy", 8, niceness=3),
 }
 #: Reading and writing files and links, which must not queue behind a solve.
 CHORES = _pool("chores", 4, niceness=0)

@@ -1,18 +1,22 @@
 """Where the large arrays live, and how work on them is cut into chunks."""
 
+import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..checks import Array
-from .threads import spread
+from .threads import core_count, spread
 
 DeviceArray = Any
 
-#: Small enough for the cache, large enough to hide NumPy's overhead.
-CPU_CHUNK_BYTES = 4 << 20
+#: Small enough for the last cache. Smaller chunks make the threads fight for Python's lock.
+CPU_CHUNK_BYTES = 16 << 20
+#: Less work than this is done before a second thread has started on its half.
+WORTH_A_THREAD = 2 << 20
 
 
 class DeviceError(ValueError, RuntimeError):
@@ -28,6 +32,8 @@ class Backend:
     device: Any = None
     get: Callable[[DeviceArray], Array] = np.asarray
     chunk_bytes: Callable[[], int] = lambda: CPU_CHUNK_BYTES
+    #: Held while a chunk is on the device, so that all threads share one budget of memory.
+    turn: AbstractContextManager[Any] = field(default_factory=nullcontext)
 
     def put(self, array: Array) -> DeviceArray:
         return array if self.xp is np else self.guarded(self.xp.asarray, array, device=self.device)
@@ -55,18 +61,22 @@ class Backend:
         """
 
         def compute(rows: slice) -> list[Array]:
-            with np.errstate(all="ignore"):
+            with self.turn, np.errstate(all="ignore"):
                 results = self.guarded(
                     kernel, *(self.put(argument[rows]) for argument in arguments)
                 )
-            return [self.guarded(self.get, result) for result in results]
+                return [self.guarded(self.get, result) for result in results]
 
         count = len(arguments[0])
         size = max(1, self.guarded(self.chunk_bytes) // item_bytes)
-        if count <= size:
+        # Each core gets as many chunks as the others, if its share is worth waking it for.
+        worth = heavy and self.name == "cpu" and count * item_bytes > WORTH_A_THREAD
+        cores = core_count() if worth else 1
+        parts = min(count, cores * math.ceil(count / size / cores))
+        if parts <= 1:
             return compute(slice(None))
-        chunks = [slice(start, min(start + size, count)) for start in range(0, count, size)]
-        pieces = spread(compute, chunks, heavy and self.name == "cpu", tick)
+        chunks = [slice(k * count // parts, (k + 1) * count // parts) for k in range(parts)]
+        pieces = spread(compute, chunks, cores > 1, tick)
         return [np.concatenate(column) for column in zip(*pieces, strict=True)]
 
 

@@ -1,6 +1,8 @@
 """Choose between the CPU and a GPU, and fall back when the GPU fails."""
 
 import importlib
+import os
+import threading
 import warnings
 from collections.abc import Callable
 from functools import cache
@@ -55,8 +57,22 @@ def on_device(device: str, cost: float, work: Callable[[Backend], Result]) -> Re
     return work(CPU)
 
 
-@cache
 def _gpu() -> Backend | str:
+    gpu, process = _first_use()
+    if isinstance(gpu, Backend) and process != os.getpid():
+        return (
+            "CUDA does not survive a fork; start the workers with "
+            "multiprocessing.get_context('spawn')"
+        )
+    return gpu
+
+
+@cache
+def _first_use() -> tuple[Backend | str, int]:
+    return _probe(), os.getpid()
+
+
+def _probe() -> Backend | str:
     try:
         import cupy
     except ModuleNotFoundError:
@@ -78,7 +94,7 @@ def _gpu() -> Backend | str:
         free = cupy.cuda.runtime.memGetInfo()[0] + cupy.get_default_memory_pool().free_bytes()
         return int(MEMORY_SHARE * free)
 
-    return Backend("gpu", xp, None, cupy.asnumpy, chunk_bytes)
+    return Backend("gpu", xp, None, cupy.asnumpy, chunk_bytes, threading.Lock())
 
 
 def _first_line(error: Exception) -> str:

@@ -141,7 +141,7 @@ def _by_poles(
             np.tensordot(c, block.matrices, 1) - z * np.eye(len(block.shares))
         )
         # Only Λ_k's range responds, so its null space never enters the eigenproblem.
-        root = block.factors[k].root
+        root = block.roots[k]
         right, left = resolvent @ root, root.conj().T @ resolvent
         poles, vectors = np.linalg.eig(left @ root)
         right, left = right @ vectors, np.linalg.solve(vectors, left)

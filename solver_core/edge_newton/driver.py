@@ -83,7 +83,10 @@ def _solutions(
 
 
 def _trouble(failed: bool, error: float, doubt: float, tolerance: float) -> str:
-    remedy = "Raise tolerance, or narrow the range of the eigenvalues, weights or multiplicities."
+    remedy = (
+        "Standardise the variables if their units differ widely, raise tolerance, or narrow "
+        "the range of the eigenvalues, weights or multiplicities."
+    )
     if failed:
         return (
             f"The density misses its mass by {error:.2g}, beyond tolerance {tolerance:g}. {remedy}"

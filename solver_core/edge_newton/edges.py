@@ -5,7 +5,7 @@ import numpy as np
 from ..checks import Array
 from ..compute.stacks import apply, inverses
 from ..equations import Equations
-from .points import nonlinearity
+from .newton import nonlinearity
 from .table import LOWER, UPPER, Table
 
 #: Newton needs about five steps from a fair start. One that needs many more is better bisected.

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..checks import Array
 from ..compute.progress import Recorder
-from ..compute.stacks import apply, inverses
+from ..compute.stacks import inverses
 from ..equations import Equations
 from ..equations.system import Linearisation
+from .newton import Newton, curved, newton_step, nonlinearity
 
 
 class Route(NamedTuple):
@@ -28,6 +29,9 @@ class Route(NamedTuple):
 
 #: Points go through Newton in batches whose Jacobians hold about this many numbers: 8 MB.
 JACOBIAN_ENTRIES = 500_000
+
+#: A rough evaluation has ten to a hundred times the rounding error, which finer work would show.
+FINEST_ROUGH = 1e-10
 
 # A good guess needs four steps. A brisk descent covers thirty decades of height in a third of
 # its steps, and a careful one in a tenth.
@@ -112,6 +116,19 @@ def find_roots_even_on_edges(
     return z, roots
 
 
+def polish_gaps(equations: Equations, z: Array, roots: Roots) -> None:
+    """Bring a lone problem's real roots to rounding error. For a count three digits were enough."""
+    rows = np.flatnonzero(roots.found & roots.real)
+    for _ in range(DIRECT.steps):
+        if not rows.size:
+            break
+        owner, e = np.zeros(len(rows), int), roots.e[rows].real
+        newton = newton_step(equations.linearise(owner, z[rows].real, e))
+        roots.e[rows] = e + equations.coupling.lever(owner, e) * newton.step
+        roots.slope[rows] = newton.slope
+        rows = rows[(np.abs(newton.step) > 8 * newton.noise).any(axis=1) & (newton.bend > 1e-13)]
+
+
 def _lifted(z: Array, height: Array) -> Array:
     return z + 1j * np.abs(z) * height
 
@@ -130,12 +147,15 @@ def _descend(
     roots = Roots.blank(e)
     rows, e = np.arange(len(z)), roots.e.copy()
     patience = np.full(len(z), route.final_steps)
+    rough = (tolerance >= FINEST_ROUGH) & (equations.can_be_rough and route is not CAREFUL)
     for _ in range(route.steps):
         lever, here = equations.coupling.lever(owner, e), _lifted(z, height)
-        linear = equations.linearise(owner, here, e)
+        linear = equations.linearise_roughly(owner, here, e, rough)
         if record:
             record(height, e, np.abs(linear.residual * lever).max(axis=1))
-        newton = _newton_step(linear)
+        newton = newton_step(linear)
+        if rough.any():
+            newton, rough = _despite_roughness(curved(newton, linear), rough, tolerance)
         e = e + lever * newton.step / np.maximum(1, newton.bend)[:, None]
 
         landed = height == 0
@@ -153,39 +173,22 @@ def _descend(
         if stopped.any():
             running = ~stopped
             rows, owner, z, e = rows[running], owner[running], z[running], e[running]
+            rough = rough[running]
             height, tolerance, patience = height[running], tolerance[running], patience[running]
     return roots
 
 
-class _Newton(NamedTuple):
-    step: Array
-    slope: Array
-    bend: Array  # the step's size in units of the distance over which h is linear
-    error: Array  # left in each y_k after the step
-    noise: Array
-    trusted: Array  # there is one root nearby, or rounding hides any further progress
-    gain: Array  # |(I − J)⁻¹|
-
-
-def _newton_step(linear: Linearisation) -> _Newton:
-    inverse = inverses(np.eye(linear.drift.shape[1]) - linear.jacobian)
-    step = apply(inverse, linear.residual)
-    size, gain = np.abs(step), np.abs(inverse)
-    bend = nonlinearity(linear.reach, size)
-    noise = apply(gain, linear.noise)
-    # Kantorovich: the neglected second-order term, passed through the same inverse.
-    remainder = apply(gain, size + apply(np.abs(linear.jacobian), size)) * bend[:, None]
-    longest = size.max(axis=1)
-    trusted = (remainder.max(axis=1) < 0.1 * longest) | (size <= 8 * noise).all(axis=1)
-    error = np.minimum(remainder, size) + noise + 1e-14 * longest[:, None]
-    return _Newton(
-        step, -apply(inverse, linear.drift), bend, error, noise, trusted & (bend < 0.1), gain
+def _despite_roughness(newton: Newton, rough: Array, tolerance: Array) -> tuple[Newton, Array]:
+    """Near an edge, or on an ill-conditioned matrix, roughness shows. Such a point is not
+    settled, and goes on without it."""
+    harmless = (newton.blur < 0.01) & (newton.noise.max(axis=1) < 0.01 * tolerance)
+    failed = rough & ~np.isfinite(newton.bend)
+    newton = newton._replace(
+        step=np.where(failed[:, None], 0, newton.step),
+        bend=np.where(failed, 1, newton.bend),
+        trusted=newton.trusted & (harmless | ~rough),
     )
-
-
-def nonlinearity(reach: Array, size: Array) -> Array:
-    """The relative change that a step of the given size makes in c and in R."""
-    return ((reach[:, :-1] + 1) * size).max(axis=1)
+    return newton, rough & harmless
 
 
 def _judge(
@@ -194,7 +197,7 @@ def _judge(
     z: Array,
     e: Array,
     linear: Linearisation,
-    newton: _Newton,
+    newton: Newton,
     tolerance: Array,
 ) -> tuple[Array, Array, Roots]:
     """Return e, which points have settled on a root, and whether that root is the right one."""
@@ -213,7 +216,7 @@ def _judge(
     real = on_axis & ~rising.any(axis=1)
 
     influence = equations.coupling.influence(owner, e) * size
-    error, noise = (influence * newton.error).sum(axis=1), (influence * newton.noise).sum(axis=1)
+    error, noise = (influence * newton.likely).sum(axis=1), (influence * newton.noise).sum(axis=1)
     scale = (influence * np.abs(np.where(on_axis[:, None], lift, e / size))).sum(axis=1)
     accurate = (error <= tolerance * scale) | (error <= 10 * noise) | (real & (newton.bend < 1e-3))
     settled = newton.trusted & accurate
@@ -241,7 +244,7 @@ def _step_down(
     e: Array,
     height: Array,
     linear: Linearisation,
-    newton: _Newton,
+    newton: Newton,
     route: Route,
 ) -> tuple[Array, Array]:
     """Lower the points that are close to their path, and predict e along it."""
@@ -252,7 +255,7 @@ def _step_down(
         nonlinearity(linear.reach, np.abs(newton.slope)), linear.reach[:, -1]
     )
     if route is CAREFUL:
-        bend = bend * newton.gain.max(axis=(1, 2))
+        bend = bend * np.abs(newton.inverse).max(axis=(1, 2))
     lower = np.where((bend < route.trust) & (height < 1), 0, height / route.cooling)
     lower = np.where(newton.bend < route.trust, lower, height)
     # The lever follows powers of z over long stretches, so predict in their logarithms.

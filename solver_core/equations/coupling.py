@@ -24,6 +24,10 @@ class Coupling:
     def c(self, owner: Array, e: Array) -> Array:
         return self.weights[owner] / self._d(owner, e)
 
+    def c_slope(self, owner: Array, e: Array) -> Array:
+        """∂c_k/∂e_k."""
+        return -self.weights[owner] * self.gamma[owner] / self._d(owner, e) ** 2
+
     def pole(self, owner: Array, e: Array) -> Array:
         return -1 / self.gamma[owner]
 

@@ -21,7 +21,7 @@ class DiagonalKernel(Kernel):
         terms[:, :-1] = [block.values for block in blocks]
         self.terms = backend.put(terms)
         self.shares = backend.put(np.array([block.shares[None] for block in blocks]))
-        self.item_bytes = 48 * (populations + 1) * (size + populations)
+        self.item_bytes = 192 * (populations + 1) * (size + populations)
         self.heavy = populations * size > HEAVY_ENTRIES
         if self.heavy:
             recycle_large_blocks()

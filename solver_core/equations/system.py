@@ -24,6 +24,8 @@ from .kernel import Expansion, Kernel, Results
 #: Beyond this amplification of rounding, a dense point is evaluated again in a whitened basis.
 #: That leaves twelve digits, four more than the default tolerance needs.
 ILL_CONDITIONED = 1e4
+#: A few roundings of single precision, for the products and their sums.
+SINGLE_ROUNDING = 5e-7
 
 
 class Linearisation(NamedTuple):
@@ -34,6 +36,8 @@ class Linearisation(NamedTuple):
     drift: Array
     reach: Array  # how strongly each of log c_1, ..., log c_K, log z changes R
     noise: Array  # the rounding error of the residual
+    blur: Array  # the error of each row of the Jacobian, if it was taken roughly
+    bow: Array  # g's second-order term along Newton's step, where that is known
 
 
 class Fold(NamedTuple):
@@ -43,7 +47,8 @@ class Fold(NamedTuple):
     by_step: Array
     by_position: Array
     mode: Array  # J's eigenvector
-    pull: Array  # the drift along that eigenvector
+    left: Array  # and its left one
+    pull: Array  # the drift along those
 
 
 class Count(NamedTuple):
@@ -73,6 +78,8 @@ class Equations:
         )
         #: Whether evaluations cost more than the rounds that they come in.
         self.costly = self.kernel.heavy
+        #: Whether `linearise_roughly` saves anything.
+        self.can_be_rough = self.costly and isinstance(self.kernel, DenseKernel)
 
     @cached_property
     def ceilings(self) -> Array:
@@ -99,6 +106,30 @@ class Equations:
         coefficients = self._coefficients(owner, z, e)
         return self._linearisation(owner, coefficients, e, self._second_order(owner, coefficients))
 
+    def linearise_roughly(self, owner: Array, z: Array, e: Array, rough: Array) -> Linearisation:
+        """Where `rough` allows, at half the cost and with the larger errors that it reports."""
+        kernel = self.kernel
+        if not (rough.any() and isinstance(kernel, DenseKernel)):
+            return self.linearise(owner, z, e)
+        if not rough.all():
+            halves = [
+                self.linearise_roughly(owner[rows], z[rows], e[rows], rough[rows])
+                for rows in (rough, ~rough)
+            ]
+            order = np.argsort(np.argsort(~rough, kind="stable"))
+            return Linearisation(
+                *(np.concatenate(pair)[order] for pair in zip(*halves, strict=True))
+            )
+        coefficients = self._coefficients(owner, z, e)
+        ratio, held = self._ratio(owner, coefficients, e), coefficients[:, :-1] * e
+        first, second, reach, noise, third, growth = self._run(
+            kernel.rough_third_order, owner, coefficients, held, 1 / ratio
+        )
+        expansion = Expansion(first, second, reach, noise * growth[:, None])
+        blur = SINGLE_ROUNDING * noise.sum(axis=1, keepdims=True) * np.abs(ratio)
+        linear = self._linearisation(owner, coefficients, e, expansion)
+        return linear._replace(blur=blur, bow=ratio * third)
+
     def fold(self, owner: Array, x: Array, e: Array) -> tuple[Linearisation, Fold]:
         """Linearise the equations and J's spectral radius at real (x, e)."""
         coefficients = self._coefficients(owner, x, e)
@@ -108,7 +139,7 @@ class Equations:
         radius, mode, third = expansion.radius, expansion.mode, expansion.third
         by_step = 2 * (third[:, :-1] - radius[:, None] * mode**2)
         pull = (mode * linear.drift / scale).sum(axis=1)
-        return linear, Fold(radius, by_step, -2 * third[:, -1], scale * mode, pull)
+        return linear, Fold(radius, by_step, -2 * third[:, -1], scale * mode, mode / scale, pull)
 
     def count(self, owner: Array, x: Array, e: Array) -> Count:
         """1 − F(x) = (share of the eigenvalues of Σ c_k Λ_k above x) + Σ_{d_k < 0} α_k/γ."""
@@ -152,6 +183,8 @@ class Equations:
             rows[:, :, -1],
             expansion.reach,
             EPS * np.abs(ratio) * (expansion.noise[:, :-1] + np.abs(held)),
+            np.zeros(e.shape),
+            np.full(e.shape, np.nan),
         )
 
     def spend(self, owner: Array) -> None:

@@ -12,7 +12,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from ..checks import Array
+from .graded import graded_svd
 from .population import Factor, rounding
+from .span import Span, blurred, filled, joint_rank, shared_span
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,10 +62,14 @@ class DiagonalBlock:
 
 @dataclass(frozen=True, eq=False)
 class DenseBlock:
-    """Populations `members` as K×m×m `matrices`; each dimension has the share `unit`."""
+    """Populations `members` as K×m×m `matrices`; each dimension has the share `unit`.
+
+    Each matrix is B Bᴴ for its B in `roots`. The `factors` are the populations as they were given.
+    """
 
     members: Array
     matrices: Array
+    roots: Sequence[Array]
     factors: Sequence[Factor]
     unit: float
 
@@ -83,23 +89,29 @@ class DenseBlock:
     def traces(self) -> Array:
         return np.array([factor.values.sum() for factor in self.factors]) * self.unit
 
-    @property
+    @cached_property
     def eigenvalues(self) -> list[Array]:
-        return [factor.values for factor in self.factors]
+        """Each population's positive ones, with those that filling added."""
+        return [
+            factor.values if root.shape[1] == factor.rank else graded_svd(root.conj().T)[1] ** 2
+            for root, factor in zip(self.roots, self.factors, strict=True)
+        ]
 
     def mean_eigenvalues(self, weights: Array) -> Array:
         values = np.linalg.eigvalsh(np.tensordot(weights, self.matrices, 1))
-        floor = min(w * f.values.min() for w, f in zip(weights, self.factors, strict=True))
+        floor = min(w * own.min() for w, own in zip(weights, self.eigenvalues, strict=True))
         return np.where(values > 0, values, floor)
 
     def nested_ranks(self, order: Array) -> Array:
         size = self.matrices.shape[-1]
         ranks = np.full(len(order), size)
         for step in range(len(order) - 1):
-            ranks[step] = _span([self.factors[k] for k in order[: step + 1]]).shape[1]
+            if self.roots[order[step]].shape[1] == size:
+                break
+            ranks[step] = min(joint_rank([self.factors[k] for k in order[: step + 1]]), size)
             if ranks[step] == size:
                 break
-        return ranks * self.unit
+        return np.maximum.accumulate(ranks) * self.unit
 
     def orthogonal_parts(self) -> list["Block"]:
         parts = list(_linked_sets(self._overlaps))
@@ -115,7 +127,7 @@ class DenseBlock:
         size = self.matrices.shape[-1]
 
         def overlap(a: Factor, b: Factor) -> bool:
-            if len(a.values) + len(b.values) > size:
+            if a.rank + b.rank > size:
                 return True
             return bool((np.abs(a.basis.conj().T @ b.basis) > a.doubt[:, None] + b.doubt).any())
 
@@ -140,37 +152,25 @@ def dense_block(members: Array, factors: Sequence[Factor], unit: float) -> Block
     if len(factors) == 1:
         values = _snapped(factors[0].values)
         return diagonal_block(members, values[None], np.full(len(values), unit))
-    span = _span(factors)
-    roots = [span.conj().T @ factor.root for factor in factors]
-    sizes = [factor.values.max() for factor in factors]
-    # The eigenvectors of a generic combination diagonalise every matrix that commutes with it.
-    mixing = np.random.default_rng(0).uniform(1, 2, len(roots)) / sizes
-    levels, basis = np.linalg.eigh(
-        sum(weight * root @ root.conj().T for weight, root in zip(mixing, roots, strict=True))
-    )
-    turn = (span @ basis[:, ::-1]).conj().T
-    turned = [Factor(turn @ factor.basis, factor.values, factor.doubt) for factor in factors]
-    matrices = np.stack([factor.root @ factor.root.conj().T for factor in turned])
-    scale = np.sqrt(np.abs(levels[::-1]))
-    noise = 1e-11 * scale[:, None] * scale + rounding(len(span))
-    if any(
-        (np.triu(np.abs(m), 1) > size * noise).any()
-        for m, size in zip(matrices, sizes, strict=True)
-    ):
-        return DenseBlock(members, matrices, turned, unit)
-    values = np.stack([_eigenvalues_in_place(m, f) for m, f in zip(matrices, factors, strict=True)])
-    return diagonal_block(members, values, np.full(len(scale), unit))
+    span = shared_span(factors)
+    matrices = np.stack([root @ root.conj().T for root in span.roots])
+    if all(_is_diagonal(*pair, span) for pair in zip(matrices, factors, strict=True)):
+        pairs = zip(matrices, factors, strict=True)
+        values = np.stack([_eigenvalues_in_place(*pair) for pair in pairs])
+        return diagonal_block(members, values, np.full(len(span.levels), unit))
+    roots = list(span.roots)
+    for k in blurred(factors, len(span.levels)):
+        roots[k] = filled(roots[k], factors[k], span.basis)
+        matrices[k] = roots[k] @ roots[k].conj().T
+    return DenseBlock(members, matrices, roots, factors, unit)
 
 
-def _span(factors: Sequence[Factor]) -> Array:
-    """An orthonormal basis of the directions in which some factor is surely not zero."""
-    size = len(factors[0].basis)
-    rank = max(len(factor.values) for factor in factors)
-    if rank == size:
-        return np.eye(size)
-    directions = np.hstack([factor.basis / factor.doubt for factor in factors])
-    basis, strength, _ = np.linalg.svd(directions, full_matrices=False)
-    return basis[:, : max(rank, np.count_nonzero(strength > 1))]
+def _is_diagonal(matrix: Array, factor: Factor, span: Span) -> bool:
+    """To within the error of the span's basis, and the population's own rounding."""
+    scale = np.sqrt(span.levels * factor.values.max())
+    own = np.sqrt(factor.profile @ np.abs(span.basis) ** 2)
+    allowed = 1e-11 * np.outer(scale, scale) + factor.noise * np.outer(own, own)
+    return bool((np.triu(np.abs(matrix), 1) <= allowed).all())
 
 
 def _eigenvalues_in_place(nearly_diagonal: Array, factor: Factor) -> Array:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import GAMMA_RANGE, Array, number, proportions
+from ..checks import GAMMA_RANGE, MAX_DENSE_SIZE, Array, number, proportions
 from .blocks import Block, DenseBlock
-from .classes import class_covariances
 from .structure import Problem, Structure
+from .tables import labelled
 
 
 class Mixture:
@@ -52,7 +52,8 @@ class Mixture:
         """Take each class's centred, unbiased covariance as a population.
 
         The rows of X are observations. The classes come in the sorted order of their labels,
-        each weighted by its share of the rows, and γ is M/N unless given.
+        each weighted by its share of the rows, and γ is M/N unless given. A Series of labels
+        goes with a DataFrame by its index.
 
         Returns
         -------
@@ -64,9 +65,11 @@ class Mixture:
         >>> Mixture.from_data([[1, 2], [3, 5], [4, 4], [0, 1]]).gamma
         0.5
         """
-        covariances, counts = class_covariances(X, labels)
-        own_gamma = len(covariances[0]) / sum(counts)
-        return cls(covariances, weights=counts, gamma=own_gamma if gamma is None else gamma)
+        table = labelled(X, labels, MAX_DENSE_SIZE)
+        centred, own_gamma = table.centred(), table.data.shape[1] / len(table.data)
+        classes = (centred[table.member == k] for k in range(len(table.counts)))
+        covariances = [rows.conj().T @ rows / (len(rows) - 1) for rows in classes]
+        return cls(covariances, weights=table.counts, gamma=own_gamma if gamma is None else gamma)
 
     def _assemble(self, structure: Structure, gamma: float, weights: ArrayLike | None) -> None:
         count = len(structure.populations)

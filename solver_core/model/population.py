@@ -5,33 +5,59 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..checks import EPS, MAX_DENSE_SIZE, MAX_DIAGONAL_SIZE, Array, frozen, numeric_array
+from .graded import graded_svd
 
 #: Directions closer than this angle count as one. The error that this makes is its square.
 SMALLEST_ANGLE = 1e-7
 #: Within these, the squares and products of a solve neither overflow nor underflow.
 MAGNITUDES = (1e-200, 1e200)
+SINGLE_EPS = float(np.finfo(np.float32).eps)
+#: Rounding the data to single precision lifts a zero eigenvalue to about its square.
+SINGLE_DATA = 30 * SINGLE_EPS**2
+#: A rank is clear if the eigenvalues on its two sides differ by this factor. Sampling spreads
+#: them by far less, so the solver then finds a gap between the two.
+CLEAR_GAP = 1e7
+#: How far below zero rounding may have pushed an eigenvalue, as a share of the largest: what a
+#: long sum loses in double precision, and in single.
+SLACK, SINGLE_SLACK = 1e-11, 1e-5
 
 
 @dataclass(frozen=True)
 class Factor:
     """Λ = basis · diag(values) · basisᴴ, with the positive eigenvalues only.
 
-    `doubt` is the angle by which rounding may have turned each eigenvector.
+    Rounding may have moved entry (i, j) of Λ by `noise`·sqrt(profile_i profile_j). In those
+    units its smallest positive eigenvalue is `faintest`.
     """
 
     basis: Array
     values: Array
-    doubt: Array
+    root: Array  # B with Λ = B Bᴴ
+    profile: Array
+    noise: float
+    faintest: float
 
     @property
-    def root(self) -> Array:
-        """B with Λ = B Bᴴ."""
-        return self.basis * np.sqrt(self.values)
+    def rank(self) -> int:
+        return len(self.values)
+
+    @property
+    def doubt(self) -> Array:
+        """The angle by which rounding may have turned each eigenvector."""
+        spread = np.minimum(self.values.max() / self.values, 1 / self.faintest)
+        return np.clip(self.noise * spread, SMALLEST_ANGLE, 0.5)
 
 
 def rounding(size: int) -> float:
     """The share of the largest eigenvalue below which another may be rounding noise."""
     return 8 * EPS * float(np.sqrt(size))
+
+
+def legible_rank(falling: Array, noise: float) -> int:
+    """How many eigenvalues stand above the noise, and above that of single-precision data."""
+    rank = int(np.count_nonzero(falling > noise))
+    clear = int(np.count_nonzero(falling > SINGLE_DATA * falling[0]))
+    return clear if clear < rank and falling[clear - 1] > CLEAR_GAP * falling[clear] else rank
 
 
 def checked(name: str, value: object) -> tuple[Array, Factor | None]:
@@ -48,15 +74,23 @@ def checked(name: str, value: object) -> tuple[Array, Factor | None]:
         raise ValueError(f"{name} has entries of size {largest:g}; change its unit")
     if array.ndim == 1:
         return frozen(_diagonal(name, array, 1e-6 if single else 5e-13)), None
-    slack = 1e-5 if single else 1e-11
-    matrix = _hermitian(name, array, 10 * slack)
-    return frozen(matrix), _factorise(name, matrix, slack)
+    single = single or _was_single(array)
+    matrix = _hermitian(name, array, 10 * (SINGLE_SLACK if single else SLACK))
+    return frozen(matrix), _factorise(name, matrix, single)
 
 
 def diagonal_factor(values: Array) -> Factor:
     """The factor of diag(values), which is exact."""
     kept = np.flatnonzero(values > 0)
-    return Factor(np.eye(len(values))[:, kept], values[kept], np.full(len(kept), SMALLEST_ANGLE))
+    basis = np.eye(len(values))[:, kept]
+    return Factor(basis, values[kept], basis * np.sqrt(values[kept]), values, rounding(1), 1.0)
+
+
+def _was_single(matrix: Array) -> bool:
+    """Whether it was computed in single precision: its entries fill that, and no more."""
+    parts = np.abs(np.stack([matrix.real, matrix.imag]))
+    digits = np.frexp(parts[parts > 0])[0] * 2**24
+    return bool(digits.size and not (digits % 1).any() and np.mean(digits % 16 > 0) > 0.5)
 
 
 def _check_size(name: str, value: object) -> None:
@@ -110,48 +144,28 @@ def _hermitian(name: str, matrix: Array, slack: float) -> Array:
     return (matrix + matrix.conj().T) / 2
 
 
-def _factorise(name: str, matrix: Array, slack: float) -> Factor:
-    variances = matrix.diagonal().real
+def _factorise(name: str, matrix: Array, single: bool) -> Factor:
+    variances, slack = matrix.diagonal().real, SINGLE_SLACK if single else SLACK
     if np.count_nonzero(matrix) == np.count_nonzero(variances):
         return diagonal_factor(_diagonal(name, variances, slack))
-    graded = _graded_factor(matrix, variances)
-    if graded is not None:
-        return graded
-    values, basis = np.linalg.eigh(matrix)
-    if values[0] < -slack * values[-1]:
+    # A rank cannot depend on a variable's unit, so it is read off the correlations. Where those
+    # are not legible, the small variances are themselves rounding of the large.
+    uniform = np.full(len(matrix), np.abs(matrix).max())
+    legible = variances.min() >= 0 and not matrix[variances == 0].any()
+    for profile in [variances] * bool(legible) + [uniform]:
+        units = np.sqrt(profile)
+        divisors = np.where(profile > 0, units, 1)
+        values, basis = np.linalg.eigh(matrix / divisors / divisors[:, None])
+        if values[0] >= -slack * values[-1]:
+            break
+    else:
         raise ValueError(
             f"{name} is not positive semidefinite: it has the negative eigenvalue "
-            f"{values[0]:.3g}. Check its entries, or clip its eigenvalues at 0"
+            f"{values[0] * uniform[0]:.3g}. Check its entries, or clip its eigenvalues at 0"
         )
-    noise = _noise(values)
-    kept = values > noise
-    return Factor(basis[:, kept], values[kept], np.clip(noise / values[kept], SMALLEST_ANGLE, 0.5))
-
-
-def _graded_factor(matrix: Array, variances: Array) -> Factor | None:
-    """Factor through the correlation matrix when the variables have very different units.
-
-    A direct eigendecomposition would bury the small eigenvalues in the rounding of the large.
-    """
-    live = variances > 1e-24 * variances.max()
-    if variances.min() < 0 or variances[live].min() > 1e-3 * variances.max():
-        return None
-    deviations = np.sqrt(variances[live])
-    scale = np.sqrt(variances.max())
-    if np.abs(matrix[~live]).max(initial=0) > 1e-11 * scale**2:
-        return None
-    values, basis = np.linalg.eigh(matrix[np.ix_(live, live)] / deviations / deviations[:, None])
-    if values[0] < -100 * rounding(len(values)) * values[-1]:
-        return None
-    noise = _noise(values)
-    kept = values > noise
-    root = np.zeros((len(matrix), kept.sum()), matrix.dtype)
-    root[live] = deviations[:, None] * basis[:, kept] * np.sqrt(values[kept])
-    basis, singular, _ = np.linalg.svd(root, full_matrices=False)
-    ratio = singular[0] / singular
-    doubt = noise / values[-1] * ratio * np.minimum(ratio, np.sqrt(values[-1] / values[kept][0]))
-    return Factor(basis, singular**2, np.clip(doubt, SMALLEST_ANGLE, 0.5))
-
-
-def _noise(ascending: Array) -> float:
-    return float(max(rounding(len(ascending)) * ascending[-1], -4 * ascending[0]))
+    level = SINGLE_EPS if single else rounding(len(values))
+    noise = float(max(level * values[-1], -4 * values[0]))
+    kept = np.arange(len(values)) >= len(values) - legible_rank(values[::-1], noise)
+    root = units[:, None] * basis[:, kept] * np.sqrt(values[kept])
+    _, singular, axes = graded_svd(root.conj().T)
+    return Factor(axes.conj().T, singular**2, root, profile, noise, values[kept][0])

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..checks import Array
 from ..compute.backend import CPU
-from ..edge_newton.points import Roots, find_roots_even_on_edges
+from ..edge_newton.points import Roots, find_roots_even_on_edges, polish_gaps
 from ..equations import Equations
 from ..model.structure import Problem
 
@@ -34,4 +34,6 @@ PointSolver = Callable[[Array], list[PointSolution]]
 def solution_at(problem: Problem, z: Array) -> PointSolution:
     """Solve at each z with Im z ≥ 0. A point exactly on an edge is lifted a little."""
     equations = Equations([problem], CPU)
-    return PointSolution(equations, *find_roots_even_on_edges(equations, z, TOLERANCE, TOLERANCE))
+    z, roots = find_roots_even_on_edges(equations, z, TOLERANCE, TOLERANCE)
+    polish_gaps(equations, z, roots)
+    return PointSolution(equations, z, roots)

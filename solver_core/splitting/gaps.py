@@ -1,13 +1,9 @@
-"""Follow each gap of the support through a sweep, to where it opens and closes.
-
-A gap keeps its count: the share of the eigenvalues of Σ c_k Λ_k above it, and which d_k are
-negative. That is its name from one spectrum to the next.
-"""
+"""Follow each gap of the support through a sweep, to where it opens and closes."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,18 +11,16 @@ from ..checks import Array, Progress
 from ..compute.backend import CPU
 from ..compute.progress import Reporter
 from ..compute.threads import serial_blas
-from ..edge_newton.curve import BulkCurve
 from ..edge_newton.edges import find_edges
-from ..edge_newton.settings import EdgeNewton
-from ..edge_newton.table import BULK, LOWER, UPPER
+from ..edge_newton.table import LOWER, UPPER
 from ..equations import Equations
-from ..equations.coupling import Coupling
 from ..model.mixture import Mixture, independent_problems
 from ..spectra.solve import solve_together
 from ..spectra.spectrum import Spectrum
+from .infill import filled_in
+from .path import Path
+from .sections import SURVEY, Section, sections
 
-#: Edges are exact at any tolerance, and the search of dips finds the narrow gaps.
-SURVEY = EdgeNewton(tolerance=1e-4)
 #: Each step covers most of the way left to the tip, so ten or so are usual.
 MAX_STEPS = 80
 #: The tip is extrapolated from this relative distance; the error is about 100 times its square.
@@ -50,18 +44,10 @@ class Gap:
     closes: bool
 
 
-class _Section(NamedTuple):
-    """A gap in one mixture. `e` holds its edges' solutions if one system has them both."""
-
-    mixture: Mixture
-    edges: Array
-    e: Array | None = None
-
-
 def follow_gaps(spectra: Sequence[Spectrum], *, progress: Progress | None = None) -> list[Gap]:
     """The gaps of an Edge-Newton `sweep`, each with its tips found to 1e-6 relative.
 
-    A gap that opens and closes again between two neighbouring spectra is not seen.
+    Further spectra are solved wherever a gap may open and close, or close and open, between two.
 
     Returns
     -------
@@ -75,19 +61,20 @@ def follow_gaps(spectra: Sequence[Spectrum], *, progress: Progress | None = None
     >>> gap.closes, round(float(gap.gammas[-1]), 5)
     (True, 0.784)
     """
+    whole_job = Reporter(progress)
+    spectra, reporter = filled_in(spectra, whole_job.part(0, 2)), whole_job.part(1, 2)
     rows = [sections(spectrum) for spectrum in spectra]
-    reporter = Reporter(progress)
     total = sum(len(a.keys() ^ b.keys()) for a, b in pairwise(rows))
     gaps, done = [], 0
 
-    def walk(name: object, row: int, direction: int) -> tuple[list[_Section], bool]:
+    def walk(name: object, row: int, direction: int) -> tuple[list[Section], bool]:
         """The sections beyond `row`, and whether they end in a tip."""
         nonlocal done
-        passed: list[_Section] = []
+        passed: list[Section] = []
         while 0 <= (ahead := row + direction) < len(rows):
             if name not in rows[ahead]:
                 section, done = rows[row][name], done + 1
-                path = _Path(
+                path = _Chase(
                     section.mixture, spectra[ahead].mixture, reporter.part(done - 1, total)
                 )
                 with serial_blas(), np.errstate(all="ignore"):
@@ -114,47 +101,14 @@ def follow_gaps(spectra: Sequence[Spectrum], *, progress: Progress | None = None
     return gaps
 
 
-def sections(spectrum: Spectrum) -> dict[object, _Section]:
-    """A spectrum's gaps by name."""
-    if not isinstance(spectrum, Spectrum) or not isinstance(spectrum._curves[0], BulkCurve):
-        raise ValueError(
-            "spectra must come from Edge-Newton, which knows the edges; use EdgeNewton"
-        )
-    mixture = spectrum.mixture
-    problems = independent_problems(mixture)
-    tables = [c.table[c.table.kind != BULK] for c in spectrum._curves if isinstance(c, BulkCurve)]
-    found: dict[object, _Section] = {}
-    for edges in np.column_stack([spectrum.support[:-1, 1], spectrum.support[1:, 0]]):
-        negative, above, e = [], 0.0, None
-        for problem, table in zip(problems, tables, strict=True):
-            row = max(int(np.searchsorted(table.x, edges[0], side="right")) - 1, 0)
-            if len(table):
-                (passed,) = Coupling([problem]).passed(np.zeros(1, int), table.e[[row]].real)
-                negative += problem.block.members[passed > 0].tolist()
-                above += table.mass_above[row] - passed.sum()
-            if len(problems) == 1:
-                e = table.e[row : row + 2].real
-        # The offset keeps shares such as 1/1024 away from where rounding could go either way.
-        found[round(above + 1.2345e-13, 12), *negative] = _Section(mixture, edges, e)
-    return found
-
-
-class _Path:
-    """The way from a mixture that has a gap (t = 0) to one that lacks it (t = 1)."""
+class _Chase:
+    """Looks for a gap's tip between a mixture that has the gap (t = 0) and one that lacks it."""
 
     def __init__(self, start: Mixture, end: Mixture, reporter: Reporter) -> None:
-        self._start, self._end, self._reporter = start, end, reporter
-        self._length = (
-            abs(np.log(end.gamma / start.gamma)) + np.abs(end.weights - start.weights).max()
-        )
+        path, self._reporter = Path(start, end), reporter
+        self.at, self._length = path.at, path.length
 
-    def at(self, t: float) -> Mixture:
-        start, end = self._start, self._end
-        low, high = sorted((start.gamma, end.gamma))
-        gamma = np.clip(start.gamma * (end.gamma / start.gamma) ** t, low, high)
-        return start.replace(gamma=gamma, weights=start.weights + t * (end.weights - start.weights))
-
-    def follow(self, section: _Section) -> list[_Section] | None:
+    def follow(self, section: Section) -> list[Section] | None:
         """Move the two edges along. Near the cusp the width to the power 2/3 is linear in t.
 
         The last section is the tip, which has no `e`, or the gap at t = 1 if it is still open.
@@ -183,12 +137,12 @@ class _Path:
                 place = _predicted(known, tip, tip)[0].mean()
                 return [
                     *(k for _, k in known[1:]),
-                    _Section(self.at(min(tip, 1)), np.full(2, place)),
+                    Section(self.at(min(tip, 1)), np.full(2, place)),
                 ]
             step = min(0.85 * left, 3 * step)
         return None
 
-    def bisect(self, section: _Section, name: object) -> list[_Section]:
+    def bisect(self, section: Section, name: object) -> list[Section]:
         """Solve whole spectra. This also serves where orthogonal groups' edges cross."""
         low, high, path, start = 0.0, 1.0, [section], None
         while (high - low) * self._length > BISECTED:
@@ -197,9 +151,9 @@ class _Path:
             found = sections(start).get(name)
             low, high = (t, high) if found else (low, t)
             path += [found] if found else []
-        return [*path[1:], _Section(self.at((low + high) / 2), np.full(2, path[-1].edges.mean()))]
+        return [*path[1:], Section(self.at((low + high) / 2), np.full(2, path[-1].edges.mean()))]
 
-    def _edges(self, t: float, x: Array, e: Array) -> _Section | None:
+    def _edges(self, t: float, x: Array, e: Array) -> Section | None:
         self._reporter()
         mixture = self.at(t)
         problems = independent_problems(mixture)
@@ -210,11 +164,11 @@ class _Path:
         edges, found = find_edges(equations, owner, x, e, np.outer(x, [0.5, 2]), 1e-10)
         same = found.all() and np.allclose(edges.mass_above, expected[0], 1e-12, 0)
         if same and edges.kind.tolist() == [UPPER, LOWER] and edges.x[0] < edges.x[1]:
-            return _Section(mixture, edges.x, edges.e.real)
+            return Section(mixture, edges.x, edges.e.real)
         return None
 
 
-def _predicted(known: list[tuple[float, _Section]], t: float, tip: float) -> tuple[Array, Array]:
+def _predicted(known: list[tuple[float, Section]], t: float, tip: float) -> tuple[Array, Array]:
     """The middle moves on in a line. The edges close in as the powers 3/2 in x and 1/2 in e."""
     (earlier, first), (latest, last) = (
         known[-2] if len(known) > 1 else (-1.0, known[0][1]),

@@ -59,7 +59,7 @@ class Curve(Layer):
 
     def entries(self, solved: Solved) -> list[Entry]:
         comparing = self.store.result(Comparison)
-        label = METHODS[solved.scenario.solver.method] if comparing else "Limit"
+        label = METHODS[solved.method] if comparing else "Limit"
         return [Entry(label, palette.CURVE, "solid", rank=0)]
 
 
@@ -102,7 +102,7 @@ class Rug(Layer):
         )
 
     def draw(self, content: Any) -> None:
-        marks, (_, colours) = rug(self.store.results[Solve].spectrum.mixture), content
+        marks, (_, colours) = rug(self.store.results[Solve].mixture), content
         row = np.repeat(np.arange(len(marks)), [len(values) for values in marks])
         self._data.data = {
             "x": np.concatenate(marks),

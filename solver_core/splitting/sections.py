@@ -1,0 +1,53 @@
+"""A spectrum's gaps, by names that they keep from one spectrum to the next.
+
+A gap keeps its count: the share of the eigenvalues of Σ c_k Λ_k above it, and which d_k are
+negative.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array
+from ..edge_newton.curve import BulkCurve
+from ..edge_newton.settings import EdgeNewton
+from ..edge_newton.table import BULK
+from ..equations.coupling import Coupling
+from ..model.mixture import Mixture, independent_problems
+from ..spectra.spectrum import Spectrum
+
+#: Edges are exact at any tolerance, and the search of dips finds the narrow gaps.
+SURVEY = EdgeNewton(tolerance=1e-4)
+
+
+class Section(NamedTuple):
+    """A gap in one mixture. `e` holds its edges' solutions if one system has them both."""
+
+    mixture: Mixture
+    edges: Array
+    e: Array | None = None
+
+
+def sections(spectrum: Spectrum) -> dict[object, Section]:
+    """A spectrum's gaps by name."""
+    if not isinstance(spectrum, Spectrum) or not isinstance(spectrum._curves[0], BulkCurve):
+        raise ValueError(
+            "spectra must come from Edge-Newton, which knows the edges; use EdgeNewton"
+        )
+    mixture = spectrum.mixture
+    problems = independent_problems(mixture)
+    tables = [c.table[c.table.kind != BULK] for c in spectrum._curves if isinstance(c, BulkCurve)]
+    found: dict[object, Section] = {}
+    for edges in np.column_stack([spectrum.support[:-1, 1], spectrum.support[1:, 0]]):
+        negative, above, e = [], 0.0, None
+        for problem, table in zip(problems, tables, strict=True):
+            row = max(int(np.searchsorted(table.x, edges[0], side="right")) - 1, 0)
+            if len(table):
+                (passed,) = Coupling([problem]).passed(np.zeros(1, int), table.e[[row]].real)
+                negative += problem.block.members[passed > 0].tolist()
+                above += table.mass_above[row] - passed.sum()
+            if len(problems) == 1:
+                e = table.e[row : row + 2].real
+        # The offset keeps shares such as 1/1024 away from where rounding could go either way.
+        found[round(above + 1.2345e-13, 12), *negative] = Section(mixture, edges, e)
+    return found
