@@ -29,6 +29,11 @@ def error(density: Callable[[Array], Array], truth: Spectrum) -> str:
     return f"{(np.abs(x * found.reshape(x.shape) - heights) / heights.max(axis=0)).max():.0e}"
 
 
+def cores(mixture: Mixture) -> int:
+    """Only matrices are worth a second core."""
+    return mixture.populations[0].ndim
+
+
 def freealg_row(truth: Spectrum) -> list[str]:
     from freealg.distributions import DeformedMarchenkoPastur
 
@@ -41,18 +46,22 @@ def standard_problems() -> None:
     two_deltas, comb, corr = (mixture_of(preset(name)) for name in ("two-deltas", "comb", "corr"))
     previous = solve(corr, EdgeNewton(tolerance=1e-6))
     problems = [
-        ("Two deltas, 1e-8", two_deltas, 1e-8, None, 10, 31),
-        ("Comb at γ = 0.025, 1e-8", comb, 1e-8, None, 70, 15),
-        ("CORR, K = 6, M = 120, 1e-6", corr, 1e-6, None, 900, 7),
-        ("CORR, γ + 1%, with `start`, 1e-3", corr.replace(gamma=0.505), 1e-3, previous, 150, 21),
+        ("Two deltas, 1e-8", two_deltas, 1e-8, None, 8, 31),
+        ("Comb at γ = 0.025, 1e-8", comb, 1e-8, None, 45, 15),
+        ("CORR, K = 6, M = 120, 1e-6", corr, 1e-6, None, 380, 7),
+        ("CORR, γ + 1%, with `start`, 1e-3", corr.replace(gamma=0.505), 1e-3, previous, 70, 21),
     ]
     rows = []
     for name, mixture, tolerance, start, target, repeats in problems:
         truth = solve(mixture, EdgeNewton(tolerance=1e-11))
         method = EdgeNewton(tolerance=tolerance)
-        cost, esd = in_units(partial(solve, mixture, method, start=start, device="cpu"), repeats)
+        cost, esd = in_units(
+            partial(solve, mixture, method, start=start, device="cpu"), repeats, cores(mixture)
+        )
         slow, paper = in_units(
-            partial(solve, mixture, MixAndMix(), device="cpu"), 1 + repeats // 30 * 6
+            partial(solve, mixture, MixAndMix(), device="cpu"),
+            1 + repeats // 30 * 6,
+            cores(mixture),
         )
         other = freealg_row(truth) if mixture is two_deltas else ["", ""]
         ours = [
@@ -79,7 +88,7 @@ def growth() -> None:
     problems = {
         f"Comb, {m:,} eigenvalues": [covariances.comb(m, 1, 10)] for m in (1000, 10_000, 100_000)
     }
-    for size in (50, 120, 500):
+    for size in (40, 120, 500):
         problems[f"CORR, K = 6, M = {size}"] = [covariances.corr(size, k) for k in range(1, 7)]
     rows = []
     for name, populations in problems.items():
@@ -87,7 +96,7 @@ def growth() -> None:
         def work(populations: list[Array] = populations) -> Spectrum:
             return solve(Mixture(populations, gamma=0.5), EdgeNewton(tolerance=1e-6), device="cpu")
 
-        cost, esd = in_units(work, 1)
+        cost, esd = in_units(work, 1 + 4 * (len(populations[0]) < 500), populations[0].ndim)
         tracemalloc.start()
         work()
         peak = tracemalloc.get_traced_memory()[1]

@@ -2,7 +2,8 @@
 
 import time
 from collections.abc import Callable, Sequence
-from statistics import median
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mean, median
 from typing import Any
 
 import numpy as np
@@ -17,19 +18,23 @@ def seconds(work: Callable[[], Any]) -> tuple[float, Any]:
     return time.perf_counter() - started, result
 
 
-def unit() -> float:
-    """Seconds for one inversion of a complex 120×120 matrix on one thread."""
-    with threadpool_limits(1):
+def unit(cores: int = 1) -> float:
+    """Seconds for one inversion of a complex 120×120 matrix, while so many cores invert."""
+
+    def inversion(_: int) -> float:
         return median(seconds(lambda: np.linalg.inv(_MATRIX))[0] for _ in range(21))
 
+    with threadpool_limits(1), ThreadPoolExecutor(cores) as pool:
+        return mean(pool.map(inversion, range(cores)))
 
-def in_units(work: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+
+def in_units(work: Callable[[], Any], repeats: int, cores: int = 1) -> tuple[float, Any]:
     """The median cost. The unit is taken around each repeat, since a shared machine drifts."""
     ratios = []
     for _ in range(repeats):
-        before = unit()
+        before = unit(cores)
         spent, result = seconds(work)
-        ratios.append(2 * spent / (before + unit()))
+        ratios.append(2 * spent / (before + unit(cores)))
     return median(ratios), result
 
 

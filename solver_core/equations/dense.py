@@ -100,12 +100,9 @@ class DenseKernel(Kernel):
         self, owner: DeviceArray, coefficients: DeviceArray, scale: DeviceArray | None = None
     ) -> Results:
         """`second_order` at about four times the cost, with the square root of its error."""
-        terms, phases, growth = self._whitened(owner, coefficients)
+        terms, phases = self._whitened(owner, coefficients)
         diagonals = self.xp.abs(self.xp.linalg.diagonal(terms))
-        first, second, reach, noise, *fold = self._expand(
-            terms, diagonals, phases, self._of(self.unit, owner), scale
-        )
-        return first, second, reach, noise + growth * self._of(self.unit, owner) * reach, *fold
+        return self._expand(terms, diagonals, phases, self._of(self.unit, owner), scale)
 
     def count(self, owner: DeviceArray, coefficients: DeviceArray) -> Results:
         xp = self.xp
@@ -115,8 +112,7 @@ class DenseKernel(Kernel):
         largest = xp.max(xp.sum(self._diagonals(owner, factors), axis=1), axis=1, keepdims=True)
         if xp.any(xp.abs(values) < rounding(self.size) * largest):
             # Whitening keeps the signs (Sylvester's law of inertia) and makes them legible.
-            terms, phases, _ = self._whitened(owner, coefficients)
-            values = eigenvalues(self.backend, self._sum(terms, phases))
+            values = eigenvalues(self.backend, self._sum(*self._whitened(owner, coefficients)))
         positive = xp.sum(xp.astype(values > 0, xp.float64), axis=1)
         return (positive * self._of(self.unit, owner)[:, 0], *nearest)
 
@@ -194,17 +190,13 @@ class DenseKernel(Kernel):
         """The terms in the basis where their absolute values sum to I, and their phases.
 
         It comes from the QR factors of the stacked square roots, so A itself is never formed.
-        The third result is how much that factorisation amplifies rounding.
         """
         xp = self.xp
         sizes = xp.abs(coefficients)
         roots = self._of(self._roots, owner) * xp.sqrt(self._finite(sizes))[:, :, None, None]
-        stacked = xp.reshape(roots, (roots.shape[0], -1, self.size))
-        q, r = xp.linalg.qr(stacked)
-        lost = xp.linalg.vector_norm(r, axis=1) / xp.abs(xp.linalg.diagonal(r))
+        q, _ = xp.linalg.qr(xp.reshape(roots, (roots.shape[0], -1, self.size)))
         q = xp.reshape(q, roots.shape)
-        terms = (q if self.real else xp.conj(q)).mT @ q
-        return terms, coefficients / sizes, xp.max(lost, axis=1, keepdims=True)
+        return (q if self.real else xp.conj(q)).mT @ q, coefficients / sizes
 
     @cached_property
     def _single_terms(self) -> DeviceArray:

@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -54,3 +56,23 @@ def test_bad_arguments():
         simulate(reference("complex-antennas")[0], field="real")
     with pytest.raises(ValueError, match="limit"):
         simulate(Mixture([[1]], gamma=1), size=100_000)
+
+
+@pytest.mark.parametrize(
+    ("mixture", "mean"),
+    [
+        (Mixture([np.r_[np.ones(999), 1000]], gamma=4), 1.999),
+        (Mixture([[1], [1e4]], weights=[0.998, 0.002], gamma=2), 20.998),
+    ],
+)
+def test_the_default_size_holds_what_is_rare_and_a_smaller_one_warns(mixture, mean):
+    with warnings.catch_warnings(action="error"):
+        assert simulate(mixture, field="real", rng=0).mean() == pytest.approx(mean, rel=0.15)
+        assert simulate(Mixture([np.linspace(1, 10, 5000)], gamma=4)).shape == (1, 400)
+    with pytest.warns(UserWarning, match="with 100 columns.*gets no"):
+        simulate(mixture, size=100)
+
+
+def test_what_no_default_size_can_hold_is_named():
+    with pytest.warns(UserWarning, match="the eigenvalue 50 gets no column"):
+        simulate(Mixture([[1, 50]], multiplicities=[1, 1e-5], gamma=4))

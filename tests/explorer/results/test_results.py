@@ -7,10 +7,13 @@ from explorer.results.comparison import compare
 from explorer.results.histogram import histogram
 from explorer.results.phase import phases
 from explorer.results.phase_picture import picture
-from explorer.results.sample import ks_distance
-from explorer.results.spectrum import solve_scenario
+from explorer.results.sample import draw_samples, ks_distance, left_out
+from explorer.results.spectrum import Solve, solve_scenario
 from explorer.scenario.presets import preset
+from explorer.scenario.settings import checked
+from explorer.work.state import Store
 from solver_core import simulate
+from tests.truth import exact_moments
 
 
 def solved_at(name, gamma):
@@ -63,3 +66,27 @@ def test_the_phase_diagram_has_no_holes_where_a_distant_gap_closes():
         truth = x * solved_at("wine", gammas[row]).spectrum.pdf(x)
         inside = (x > 30) & (truth > 0.03)
         assert 10 ** drawn.image[row, inside] == pytest.approx(truth[inside], rel=0.15)
+
+
+def test_the_page_says_what_the_simulation_cannot_hold():
+    def note(size):
+        scenario = preset("rare-loud").edited({("simulation", "size"): size})
+        *_, sample = draw_samples(solve_scenario(scenario), scenario.simulation, lambda _: None)
+        return left_out(sample)
+
+    with pytest.warns(UserWarning, match="gets no row"):
+        assert "cannot hold a population of weight 1%" in note(4)
+    assert note(20) == ""
+
+
+def test_a_slow_model_is_sketched_first_with_the_right_moments():
+    specs = [{"covariance": {"family": "corr", "size": 140, "shift": k}} for k in (1, 2)]
+    store = Store(checked({"populations": specs}))
+    (first,) = store.state_of(Solve).compute(lambda _: None)
+    assert first.preview
+    moments = [first.spectrum.moment(k) for k in (1, 2)]
+    assert moments == pytest.approx(exact_moments(first.mixture), rel=1e-3)
+    store.publish(Solve, first)
+    assert "provisional" in store.state_of(Solve).remark().status
+    assert store.state_of(Solve).wanted()
+    assert not store.state_of(Solve).preview

@@ -117,7 +117,7 @@ def test_after_a_drag_there_and_back_every_result_belongs_to_the_last_value():
     assert samples[-1].draws == 5
 
 
-def test_a_drag_shows_a_preview_and_then_the_full_tolerance():
+def test_a_slow_solve_and_a_drag_each_show_a_preview_and_then_the_full_tolerance():
     store = Store(preset("rotated").edited({("simulation", "draws"): 0, ("view", "tab"): "bulks"}))
     shown = published(store, Solve)
 
@@ -129,8 +129,8 @@ def test_a_drag_shows_a_preview_and_then_the_full_tolerance():
         await settled(engine)
 
     run(scene)
-    assert [solved.preview for solved in shown] == [False, True, False]
-    assert shown[1].spectrum.evaluations < shown[0].spectrum.evaluations / 4
+    assert [solved.preview for solved in shown] == [True, False, True, False]
+    assert shown[2].spectrum.evaluations < shown[1].spectrum.evaluations / 4
 
 
 def test_the_phase_diagram_is_drawn_only_when_it_is_seen_and_differs():

@@ -1,13 +1,19 @@
 """The device path, on array-api-strict's second device and, where there is one, on a real GPU."""
 
+import os
 import subprocess
 import sys
+import threading
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import array_api_strict as strict
 import numpy as np
 import pytest
 
 from solver_core import (
+    EdgeNewton,
     MixAndMix,
     Mixture,
     covariances,
@@ -19,6 +25,7 @@ from solver_core import (
 )
 from solver_core.compute import devices
 from solver_core.compute.backend import Backend
+from solver_core.compute.inversion import inverse
 from tests.truth import reference
 
 MIXTURES = {
@@ -139,3 +146,57 @@ for device in ("cpu", "auto", "gpu"):
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, encoding="utf-8")
     assert run.stdout.split() == ["cpu", "imported", "cpu"]
     assert "CuPy cannot be imported (no libcuda)" in run.stderr
+
+
+def large_pair():
+    return Mixture([covariances.toeplitz(70), covariances.comb(70, 1, 3)], gamma=0.3)
+
+
+def test_large_matrices_reach_the_device_one_at_a_time_or_in_blocks(stand_in, monkeypatch):
+    stacked = []
+
+    def watched(routine):
+        def call(matrices):
+            stacked.append(matrices.shape[-1] * (matrices.ndim > 2))
+            return routine(matrices)
+
+        return call
+
+    for name in ("inv", "eigvalsh"):
+        monkeypatch.setattr(strict.linalg, name, watched(getattr(strict.linalg, name)))
+    there, here = (
+        solve(large_pair(), EdgeNewton(tolerance=1e-4), device=d) for d in ("gpu", "cpu")
+    )
+    simulate(large_pair(), size=70, draws=2, device="gpu")
+    assert there.cdf(here.x) == pytest.approx(here.cdf(here.x), abs=1e-6)
+    assert 0 < max(stacked) <= 32
+
+
+def test_a_singular_matrix_gives_nan_even_where_the_device_returns_numbers(stand_in, monkeypatch):
+    monkeypatch.setattr(strict.linalg, "inv", strict.linalg.pinv)
+    backend = stand_in.backend
+    matrices = backend.put(np.array([[[2.0, 1], [1, 2]], [[1, 1], [1, 1]]]))
+    inverses = backend.get(inverse(backend, matrices, backend.put(np.ones((2, 2)))))
+    assert 3 * inverses[0] == pytest.approx(np.array([[2, -1], [-1, 2]]))
+    assert np.isnan(inverses[1]).all()
+
+
+def test_threads_take_turns_with_the_devices_memory(stand_in):
+    backend, inside, crowds = replace(stand_in.backend, turn=threading.Lock()), set(), []
+
+    def kernel(rows):
+        inside.add(threading.get_ident())
+        time.sleep(0.002)
+        crowds.append(len(inside))
+        inside.remove(threading.get_ident())
+        return (rows,)
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda _: backend.run(kernel, [np.ones(3)], 200_000), range(4)))
+    assert crowds == [1] * 12
+
+
+def test_a_forked_worker_is_told_to_spawn(monkeypatch):
+    monkeypatch.setattr(devices, "_first_use", lambda: (StrictDevice().backend, os.getppid()))
+    with pytest.raises(ValueError, match=r"fork.*spawn"):
+        solve(MIXTURES["real"], device="gpu")

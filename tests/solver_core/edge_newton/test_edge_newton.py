@@ -5,7 +5,7 @@ import pytest
 
 from solver_core import ConvergenceWarning, EdgeNewton, Mixture, covariances, solve, trace
 from solver_core.edge_newton import driver
-from tests.random_mixtures import check, random_mixture, turn
+from tests.random_mixtures import check, check_seed, random_mixture, turn
 from tests.truth import CASES, density_of_atoms, marchenko_pastur, reference
 
 
@@ -28,6 +28,11 @@ def test_reference_cases(name):
 @pytest.mark.parametrize("seed", range(80))
 def test_random_mixtures(seed):
     assert check(random_mixture(seed), np.random.default_rng(seed)).mass_error < 1e-7
+
+
+@pytest.mark.parametrize("seed", [*range(70, 100), *range(170, 200)])
+def test_mixed_units_smooth_kernels_and_single_precision(seed):
+    check_seed(seed)
 
 
 def same_law(first, second, unit=1.0, tolerance=1e-7):

@@ -97,3 +97,43 @@ def test_bad_arguments():
         sweep(mixture)
     with pytest.raises(ValueError, match="Edge-Newton"):
         follow_gaps(sweep(mixture, [0.5], method=MixAndMix()))
+
+
+@pytest.mark.parametrize(
+    ("variances", "weights", "coupling"),
+    [
+        ([3.23, 0.32, 1.13], [0.069, 0.017, 0.605], 1e-3),
+        ([3.23, 0.32, 1.13], [0.069, 0.017, 0.605], 0),
+        ([1.7, 6.2, 3.6], [0.028, 0.04, 0.56], 0),
+    ],
+)
+def test_short_lived_gaps_where_bulks_pass_through_each_other(variances, weights, coupling):
+    """Orthogonal groups have bulks λ_k(√α_k ± √(γ/K))²; weakly coupled ones nearly."""
+    mixture = Mixture(list(np.diag(variances) + coupling), weights=weights, gamma=1)
+    gammas = np.geomspace(0.1, 10, 20_000)
+    centres, radii = np.sqrt(mixture.weights)[:, None], np.sqrt(gammas / len(weights))
+    low, high = (np.c_[variances] * (centres + sign * radii) ** 2 for sign in (-1, 1))
+    low, high = (np.take_along_axis(edge, np.argsort(low, axis=0), 0) for edge in (low, high))
+    gaps = (low[1:] > np.maximum.accumulate(high)[:-1]).sum(axis=0)
+    found = critical_gammas(mixture, 0.1, 10)
+    for gamma in gammas[np.flatnonzero(np.diff(gaps))]:
+        assert np.isclose(found, gamma, 0.02 if coupling else 1e-3).any()
+    for gamma in found:
+        below, above = (solve(mixture.replace(gamma=gamma * f)).support for f in (0.9999, 1.0001))
+        assert len(below) != len(above)
+
+
+def test_a_gap_that_closes_and_reopens_agrees_with_plain_solves():
+    entries = [
+        (0.0733, -0.0162, 0.0427),
+        (0, 0, 0.0105),
+        (0.0059, 0.0256, 0.1118),
+        (0.6946, 0.1721, 0.105),
+    ]
+    matrices = [[[a, b], [b, c]] for a, b, c in entries]
+    mixture = Mixture(matrices, weights=[0.0612, 0.0442, 0.1818, 0.7128], gamma=0.1055)
+    gaps = follow_gaps(sweep(mixture, weights=np.linspace(0.02, 0.98, 11)))
+    weights = np.linspace(0.86, 0.97, 12)
+    implied = [1 + sum(g.weights[0, 0] <= w <= g.weights[-1, 0] for g in gaps) for w in weights]
+    assert implied == [len(esd.support) for esd in sweep(mixture, weights=weights)]
+    assert implied[0] == implied[-1] > min(implied)
