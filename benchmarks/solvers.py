@@ -13,7 +13,7 @@ from explorer.results.phase_picture import picture
 from explorer.scenario.matrix import Array
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import preset
-from solver_core import EdgeNewton, MixAndMix, Mixture, Spectrum, covariances, solve
+from solver_core import EdgeNewton, MixAndMix, Mixture, Spectrum, covariances, rows, solve
 
 from .timing import in_units, print_table, seconds, unit
 
@@ -51,7 +51,7 @@ def standard_problems() -> None:
         ("CORR, K = 6, M = 120, 1e-6", corr, 1e-6, None, 380, 7),
         ("CORR, γ + 1%, with `start`, 1e-3", corr.replace(gamma=0.505), 1e-3, previous, 70, 21),
     ]
-    rows = []
+    table = []
     for name, mixture, tolerance, start, target, repeats in problems:
         truth = solve(mixture, EdgeNewton(tolerance=1e-11))
         method = EdgeNewton(tolerance=tolerance)
@@ -69,7 +69,7 @@ def standard_problems() -> None:
             error(esd.pdf, truth),
             esd.evaluations,
         ]
-        rows.append([name, target, *ours, f"{slow:.0f}", error(paper.pdf, truth), *other])
+        table.append([name, target, *ours, f"{slow:.0f}", error(paper.pdf, truth), *other])
     header = [
         "Problem",
         "Target",
@@ -81,7 +81,7 @@ def standard_problems() -> None:
         "freealg",
         "Error",
     ]
-    print_table(f"Time in inversions (one took {1e3 * unit():.2f} ms)", header, rows)
+    print_table(f"Time in inversions (one took {1e3 * unit():.2f} ms)", header, table)
 
 
 def growth() -> None:
@@ -90,7 +90,7 @@ def growth() -> None:
     }
     for size in (40, 120, 500):
         problems[f"CORR, K = 6, M = {size}"] = [covariances.corr(size, k) for k in range(1, 7)]
-    rows = []
+    table = []
     for name, populations in problems.items():
 
         def work(populations: list[Array] = populations) -> Spectrum:
@@ -101,13 +101,30 @@ def growth() -> None:
         work()
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
-        rows.append([name, f"{cost:.0f}", esd.evaluations, len(esd.support), f"{peak / 1e6:.0f}"])
+        table.append([name, f"{cost:.0f}", esd.evaluations, len(esd.support), f"{peak / 1e6:.0f}"])
     header = ["Problem", "Time", "Evaluations", "Bulks", "Peak of arrays, MB"]
-    print_table("Growth at γ = 0.5 and tolerance 1e-6, set-up included", header, rows)
+    print_table("Growth at γ = 0.5 and tolerance 1e-6, set-up included", header, table)
+
+
+def row_variances() -> None:
+    table = []
+    for name, family, value in ("AR(1), 0.6", rows.serial, 0.6), ("Student, 4", rows.student, 4):
+        costs = []
+        for size in (200, 2000, 20_000, 100_000):
+            make = partial(Mixture, [[1, 8]], gamma=0.5, row_variances=family(value, size))
+            costs.append(in_units(lambda make=make: solve(make()), 5)[0])
+        dense = mixture_of(preset("rotated"))
+        plain, varied = (
+            in_units(partial(solve, dense.replace(row_variances=variances)), 3, 2)[0]
+            for variances in (None, family(value, 200))
+        )
+        table.append([name, *(f"{cost:.0f}" for cost in costs), f"{varied / plain:.1f}"])
+    header = ["Rows", "200", "2,000", "20,000", "100,000", "`rotated` with 200, against none"]
+    print_table("Two deltas by the number of row variances", header, table)
 
 
 def phase_diagrams() -> None:
-    rows = []
+    table = []
     for name in ("two-deltas", "quiet-and-loud", "comb", "rotated", "wine", "corr"):
         scenario = preset(name)
         single = median(seconds(partial(solve, mixture_of(scenario)))[0] for _ in range(5))
@@ -115,11 +132,12 @@ def phase_diagrams() -> None:
         for phase in phases(scenario, lambda _: None):
             picture(phase, log_x=True, log_y=True)
             times.append((time.perf_counter() - started) / single)
-        rows.append([name, f"{times[0]:.1f}", f"{times[-1]:.0f}"])
-    print_table("Phase diagram, in single solves", ["Preset", "First picture", "Whole"], rows)
+        table.append([name, f"{times[0]:.1f}", f"{times[-1]:.0f}"])
+    print_table("Phase diagram, in single solves", ["Preset", "First picture", "Whole"], table)
 
 
 if __name__ == "__main__":
     standard_problems()
     growth()
+    row_variances()
     phase_diagrams()

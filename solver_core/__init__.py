@@ -1,6 +1,6 @@
 """Limiting eigenvalue distributions of sample covariances whose rows mix several populations."""
 
-from . import covariances
+from . import covariances, rows
 from .checks import ConvergenceWarning
 from .compute.devices import gpu_problem
 from .diagnostics.landscape import landscape
@@ -8,7 +8,7 @@ from .diagnostics.trace import trace
 from .edge_newton.settings import EdgeNewton
 from .mixandmix import MixAndMix
 from .model.mixture import Mixture
-from .simulate import simulate
+from .simulation.eigenvalues import simulate
 from .spectra.batch import solve_many
 from .spectra.solve import solve
 from .spectra.spectrum import Spectrum
@@ -27,6 +27,7 @@ __all__ = [
     "follow_gaps",
     "gpu_problem",
     "landscape",
+    "rows",
     "simulate",
     "solve",
     "solve_many",

@@ -20,6 +20,8 @@ MAX_POPULATIONS = 256
 MAX_DENSE_SIZE = 2000
 #: With 256 populations, the diagonals then take 200 MB.
 MAX_DIAGONAL_SIZE = 100_000
+#: As many as a diagonal may have.
+MAX_ROW_VARIANCES = 100_000
 
 
 class ConvergenceWarning(RuntimeWarning):

@@ -6,12 +6,12 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 from scipy.stats import ortho_group, unitary_group
 
-from solver_core import EdgeNewton, Mixture, solve
+from solver_core import EdgeNewton, Mixture, rows, solve
 from solver_core.compute.backend import CPU
 from solver_core.edge_newton.points import find_roots
 from solver_core.equations import Equations
 from solver_core.model.mixture import whole_problem
-from tests.truth import as_matrices, exact_moments
+from tests.truth import as_matrices, exact_moments, row_variances
 
 
 def shares(rng, count):
@@ -126,13 +126,27 @@ def single_precision_channels(rng):
     )
 
 
+def with_row_variances(seed):
+    rng, mixture = np.random.default_rng(seed), random_mixture(seed)
+    size = int(10 ** rng.uniform(0.3, 2.8 if 0.01 < mixture.gamma < 3 and seed % 3 == 0 else 1.2))
+    variances = [
+        rows.student(rng.uniform(2.1, 12), size),
+        rows.serial(rng.uniform(0, 0.99), size),
+        rows.exponential(10 ** rng.uniform(-1.3, 0.5), size),
+        10 ** rng.uniform(-3, 3) * rng.choice([0, 1, 2, 30], size) + (np.arange(size) == 0),
+    ]
+    return mixture.replace(row_variances=variances[rng.integers(4)])
+
+
 def check_seed(seed):
-    """Seven problems in ten are `random_mixture`'s, and the others of the three awkward kinds."""
+    """Six problems in ten are `random_mixture`'s, and one of each other kind."""
     rng, kind = np.random.default_rng(seed), seed // 10 % 10
     if kind == 7:
         mixture, standardised = table_in_mixed_units(rng)
         atom = check(mixture, rng).atom
         assert abs(atom - solve(standardised, EdgeNewton(tolerance=0.1)).atom) < 1e-12, "atom"
+    elif kind == 6:
+        check(with_row_variances(seed), rng)
     else:
         makers = {8: smooth_kernels, 9: single_precision_channels}
         check(makers[kind](rng) if kind in makers else random_mixture(seed), rng)
@@ -151,19 +165,20 @@ def solved_directly(mixture, x):
     assert roots.found.all()
     e = np.zeros((len(x), len(mixture.weights)), complex)
     e[:, problem.block.members] = roots.e
-    return e, equations.coupling.sigma(owner, roots.e).imag / np.pi, roots.noise
+    return e, equations.coupling.sigma(owner, roots.e)[0].imag / np.pi, roots.noise
 
 
 def log_determinant_cdf(mixture, x, e):
     """F = −Im[τ log(Σ c_k Λ_k − x) + Σ α_k (log d_k − γ e_k/d_k)/γ] / π, from the raw input."""
     matrices, multiplicities = as_matrices(mixture)
-    d = 1 + mixture.gamma * e
-    total = np.tensordot(mixture.weights / d, matrices, 1)
+    s = row_variances(mixture)[:, None, None]
+    d = 1 + mixture.gamma * s * e
+    total = np.tensordot(mixture.weights * (s / d).mean(axis=0), matrices, 1)
     diagonal = mixture.populations[0].ndim == 1
     values = total.diagonal(axis1=1, axis2=2) if diagonal else np.linalg.eigvals(total)
     below = np.abs(np.angle(values - x[:, None])) @ multiplicities
-    rows = (np.abs(np.angle(d)) / mixture.gamma - (e / d).imag) @ mixture.weights
-    return (below - rows) / np.pi
+    passed = (np.abs(np.angle(d)) / mixture.gamma - (s * e / d).imag).mean(axis=0) @ mixture.weights
+    return (below - passed) / np.pi
 
 
 def entries_rounding(mixture):

@@ -13,11 +13,11 @@ ROOT = Path(__file__).parents[1]
 ORDER = {
     "solver_core": [
         "checks",
-        "covariances",
+        "covariances rows",
         "compute",
         "model",
         "equations",
-        "simulate mixandmix edge_newton",
+        "simulation mixandmix edge_newton",
         "spectra",
         "splitting",
         "diagnostics",

@@ -9,16 +9,25 @@ from numpy.polynomial import Polynomial
 from solver_core import Mixture
 
 REFERENCE = Path(__file__).parent / "reference"
-CASES = sorted(path.stem for path in REFERENCE.glob("*.json"))
+
+
+def cases(folder=""):
+    paths = (REFERENCE / folder).glob("*.json")
+    return sorted(path.relative_to(REFERENCE).with_suffix("").as_posix() for path in paths)
+
+
+CASES = cases() + cases("rows")
 
 
 def reference(name):
     case = json.loads((REFERENCE / f"{name}.json").read_text())
     populations = case["populations"]
     if isinstance(populations, str):
-        populations = list(np.load(REFERENCE / populations)["populations"])
-    arguments = {key: case[key] for key in ("gamma", "weights", "multiplicities")}
-    for key in ("support", "masses", "x", "pdf", "cdf"):
+        populations = list(np.load((REFERENCE / name).with_name(populations))["populations"])
+    arguments = {
+        key: case.get(key) for key in ("gamma", "weights", "multiplicities", "row_variances")
+    }
+    for key in case.keys() & {"support", "masses", "x", "pdf", "cdf"}:
         case[key] = np.array(case[key])
     return Mixture(populations, **arguments), case
 
@@ -48,17 +57,24 @@ def as_matrices(mixture):
     return matrices, np.full(size, 1 / size) if shares is None else shares
 
 
+def row_variances(mixture):
+    return np.ones(1) if mixture.row_variances is None else mixture.row_variances
+
+
 def exact_moments(mixture):
     matrices, shares = as_matrices(mixture)
     mean = np.tensordot(mixture.weights, matrices, 1)
     traces = np.einsum("kii,i->k", matrices, shares).real
-    square = (mean @ mean).diagonal().real @ shares + mixture.gamma * mixture.weights @ traces**2
-    return np.array([mixture.weights @ traces, square])
+    s = row_variances(mixture)
+    square = s.mean() ** 2 * (mean @ mean).diagonal().real @ shares
+    square += mixture.gamma * (s**2).mean() * mixture.weights @ traces**2
+    return np.array([s.mean() * mixture.weights @ traces, square])
 
 
 def residual(mixture, z, e):
     """h(e), by one plain inversion."""
     matrices, shares = as_matrices(mixture)
-    c = mixture.weights / (1 + mixture.gamma * e)
+    s = row_variances(mixture)[:, None]
+    c = mixture.weights * (s / (1 + mixture.gamma * s * e)).mean(axis=0)
     resolvent = np.linalg.inv(np.tensordot(c, matrices, 1) - z * np.eye(len(shares)))
     return np.einsum("kij,ji,i->k", matrices, resolvent, shares) - e

@@ -55,7 +55,7 @@ def check_contents(folder):
     assets, scripts = ROOT / "assets", ROOT / "explorer" / "views" / "scripts"
     assert Path(found["package"]).resolve().is_relative_to(folder), found["package"]
     assert found["presets"] == len(list(assets.glob("presets/*.json"))), found["presets"]
-    assert len(found["steps"]) == 7, found["steps"]
+    assert len(found["steps"]) == len(list(assets.glob("lessons/*"))), found["steps"]
     assert found["table"] == (assets / "samples" / "wine.csv").read_text("utf-8")
     assert found["scripts"] == sorted(path.name for path in scripts.iterdir()), found["scripts"]
 

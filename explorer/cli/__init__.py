@@ -58,6 +58,12 @@ def parser() -> argparse.ArgumentParser:
     settings = solve.add_argument_group("settings")
     settings.add_argument("--gamma", help="M/N; needed with --covariance")
     settings.add_argument("--weights", nargs="+", metavar="W", help="one for each population")
+    settings.add_argument(
+        "--row-variances",
+        metavar="LAW",
+        help="equal, student:NU, serial:RHO or exponential:HALF_LIFE, each with an optional "
+        ":SIZE; or a file with a list",
+    )
     settings.add_argument("--method", type=str.lower, choices=["edge-newton", "mixandmix"])
     settings.add_argument("--device", choices=["auto", "cpu", "gpu"])
     settings.add_argument(
@@ -68,6 +74,7 @@ def parser() -> argparse.ArgumentParser:
     out.add_argument("--json", action="store_true", help="print JSON in place of the table")
     out.add_argument("--csv", metavar="FILE", help="the curve")
     out.add_argument("--curve-json", metavar="FILE")
+    out.add_argument("--parts-csv", metavar="FILE", help="each population's part and variance")
     out.add_argument("--bulks-csv", metavar="FILE")
     out.add_argument("--plot", metavar="FILE", help="the figure: .svg, .png or .pdf")
     out.add_argument("--save", metavar="FILE", help="the scenario")

@@ -24,6 +24,7 @@ from ..results.spectrum import Solved, solve_scenario
 from ..scenario import limits
 from ..scenario.edits import Edits
 from ..scenario.presets import preset
+from ..scenario.rows import KINDS
 from ..scenario.settings import Scenario, checked
 from . import say
 
@@ -112,6 +113,20 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
             raise ValueError(f"there are {len(values)} for {count} populations; give one for each")
         return {("populations", k, "weight"): value for k, value in enumerate(values)}
 
+    def row_variances(text: str) -> Edits:
+        kind, *words = text.split(":")
+        if kind not in KINDS or kind == "list":
+            if not Path(text).exists():
+                raise ValueError(f"{text!r} is neither a file nor a law such as student:4")
+            read = _read(text, partial(read_observed, Path(text).name))
+            notes.extend(read.notes)
+            return {("rows", "kind"): "list", ("rows", "variances"): read.values}
+        names = [KINDS[kind].setting, "size"] * (kind != "equal")
+        if len(words) > len(names):
+            raise ValueError(f"{text!r} has too many numbers")
+        numbers = zip(names, map(parse_number, words), strict=False)
+        return {("rows", "kind"): kind} | {("rows", name): value for name, value in numbers}
+
     def observed(path: str) -> Edits:
         read = _read(path, partial(read_observed, Path(path).name))
         notes.extend(read.notes)
@@ -120,6 +135,7 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
     changes: dict[str, Callable[..., Edits]] = {
         "gamma": lambda text: {("gamma",): parse_number(text)},
         "weights": weights,
+        "row_variances": row_variances,
         "method": lambda name: {("solver", "method"): name},
         "device": lambda name: {("solver", "device"): name},
         "observed": observed,
@@ -129,7 +145,7 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
             try:
                 scenario = scenario.edited(change(value))
             except ValueError as error:
-                raise ValueError(f"--{flag}: {error}") from None
+                raise ValueError(f"--{flag.replace('_', '-')}: {error}") from None
     return scenario
 
 
@@ -145,6 +161,7 @@ def _write_files(arguments: argparse.Namespace, solved: Solved) -> None:
     texts: dict[str, Callable[[], str]] = {
         "csv": lambda: tables.curve_csv(esd),
         "curve_json": lambda: tables.curve_json(esd),
+        "parts_csv": lambda: tables.parts_csv(esd),
         "bulks_csv": lambda: tables.bulks_csv(esd),
         "save": lambda: to_json(scenario),
         "python": lambda: script.script(scenario, arguments.save or script.SCENARIO_FILE),

@@ -58,6 +58,7 @@ def from_table(name: str, table: Table) -> Imported:
     positive = np.concatenate([values[values > 0] for values in mixture.eigenvalues])
     edits |= {
         ("gamma",): mixture.gamma,
+        ("rows", "kind"): "equal",
         ("view", "log_x"): bool(positive.max() > WIDE_RANGE * positive.min()),
     }
     sizes = ", ".join(f"{label} ({count})" for label, count in zip(classes, counts, strict=True))

@@ -15,6 +15,7 @@ from typing import Any
 
 from ..scenario.covariance import Covariance
 from ..scenario.presets import OPENING_PRESET, preset
+from ..scenario.rows import Rows
 from ..scenario.settings import Scenario
 from .readers.typed import parse_number
 from .stored import VERSION, from_data, parsed
@@ -31,8 +32,10 @@ BULKY = {"eigenvalues", "multiplicities", "matrix"}
 def link_of(scenario: Scenario) -> str | None:
     """The query that restores the whole scenario, or None if that would be too long."""
     specs = scenario.covariances
-    count = len(scenario.observed) + sum(
-        len(s.eigenvalues) + len(s.matrix or ()) ** 2 for s in specs
+    count = (
+        len(scenario.observed)
+        + len(scenario.rows.variances)
+        + sum(len(s.eigenvalues) + len(s.matrix or ()) ** 2 for s in specs)
     )
     packed = _packed(scenario, None) if count <= MOST_LINKED_NUMBERS else None
     return f"s={packed}" if packed and len(packed) <= LONGEST_LINK else None
@@ -46,8 +49,12 @@ def address_of(scenario: Scenario) -> tuple[str, tuple[str, str] | None]:
         Covariance.model_construct(**{name: getattr(spec, name) for name in BULKY})
         for spec in scenario.covariances
     )
-    kept = _bulky_parts(bare, scenario.observed)
-    without = {"observed": True, "populations": {"__all__": {"covariance": BULKY}}}
+    kept = _bulky_parts(bare, scenario.observed, scenario.rows.variances)
+    without = {
+        "observed": True,
+        "rows": {"variances"},
+        "populations": {"__all__": {"covariance": BULKY}},
+    }
     return f"s={_packed(scenario, without)}&kept={kept[0]}", kept
 
 
@@ -89,9 +96,11 @@ def _unpacked(text: str) -> Any:
 
 
 @lru_cache(maxsize=2)
-def _bulky_parts(specs: tuple[Covariance, ...], observed: tuple[float, ...]) -> tuple[str, str]:
+def _bulky_parts(
+    specs: tuple[Covariance, ...], observed: tuple[float, ...], variances: tuple[float, ...]
+) -> tuple[str, str]:
     covariances = [spec.model_dump(mode="json", include=BULKY) for spec in specs]
-    text = json.dumps({"covariances": covariances, "observed": observed})
+    text = json.dumps({"covariances": covariances, "observed": observed, "variances": variances})
     return hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text
 
 
@@ -105,6 +114,7 @@ def _joined(data: Any, kept: bytes | None) -> Any:
         parts: Any = parsed(kept)
         for population, bulky in zip(data["populations"], parts["covariances"], strict=True):
             population["covariance"] = population.get("covariance", {}) | bulky
-        return data | {"observed": parts["observed"]}
+        rows = data.get("rows", {}) | {"variances": parts.get("variances", Rows().variances)}
+        return data | {"observed": parts["observed"], "rows": rows}
     except (KeyError, TypeError, AttributeError):
         raise ValueError("The data that this browser kept for it are damaged") from None

@@ -32,8 +32,8 @@ class Controls(controls.Controls):
         The aspect ratio γ = M/N.
     populations
         One object for each population, with its `weight`. Setting one rescales the others.
-    solver, simulation
-        The settings of the page's sections Solver and Monte Carlo.
+    rows, solver, simulation
+        The settings of the page's sections Rows, Solver and Monte Carlo.
     mixture
         The current `solver_core.Mixture`.
     view
@@ -73,6 +73,8 @@ class Controls(controls.Controls):
         solved, sample = store.results[Solve], store.result(MonteCarlo)
         drawing = Drawing(solved.spectrum, Axes.of(store.scenario.view), "bokeh")
         drawing.bulks()
+        if store.scenario.is_filled:
+            drawing.parts(store.scenario.populations)
         drawing.sample(sample.eigenvalues if sample and sample.solved is solved else np.empty(0))
         drawing.curve()
         drawing.atom()

@@ -19,7 +19,7 @@ HOLD_SECONDS = 0.5
 #: Work that ends within this time is drawn even though a drag has moved on.
 GRACE_SECONDS = 0.6
 #: Up to these sizes a solve takes about a tenth of a second.
-SMALL_DENSE, SMALL_DIAGONAL = 64, 128
+SMALL_DENSE, SMALL_DIAGONAL, SMALL_ROWS = 64, 128, 2000
 
 
 class Load(Enum):
@@ -93,6 +93,8 @@ class Analysis(ABC, Generic[Result]):
 
 def is_small(scenario: Scenario) -> bool:
     """Whether dozens of solves are cheap enough to run without being asked for."""
+    if scenario.rows.count > SMALL_ROWS:
+        return False
     if size := dense_size(scenario.covariances):
         return size <= SMALL_DENSE
     return max(spec.coordinates for spec in scenario.covariances) <= SMALL_DIAGONAL

@@ -121,6 +121,11 @@ class Window(NamedTuple):
             x = np.unique(np.concatenate([x, self.across, [] if self.axes.log_x else [-1e-300, 0]]))
         return x, self.heights(esd, x)
 
+    def stack(self, esd: Spectrum, shares: Array) -> Array:
+        """The K + 1 borders between the populations' parts, from 0 up to the curve at `esd.x`."""
+        levels = np.cumsum(np.pad(shares, ((0, 0), (1, 0))), axis=1).T
+        return self.lifted(levels * self.axes.heights(esd, esd.x))
+
     def bulks(self, esd: Spectrum) -> Bands:
         """The masses are the labels, heaviest first, without those that would overlap."""
         left, right = np.maximum(esd.support, self.across[0]).T

@@ -46,7 +46,10 @@ class MonteCarlo(AfterSolve[Sample]):
         return self.solved, self.scenario.simulation
 
     def load(self) -> Load:
-        return Load.HEAVY if self.scenario.simulation.size > LARGE_SIZE else super().load()
+        size, rows = self.scenario.simulation.size, self.scenario.rows
+        # Rows of different variances are drawn one by one.
+        tall = min(size / self.scenario.gamma, size * rows.count) > 4 * LARGE_SIZE
+        return Load.HEAVY if size > LARGE_SIZE or tall else super().load()
 
     def compute(self, progress: Progress) -> Iterator[Sample]:
         return draw_samples(self.solved, self.scenario.simulation, progress)

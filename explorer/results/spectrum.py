@@ -55,6 +55,10 @@ class Solved:
         return mixture_of(self.scenario) if self.preview else self.spectrum.mixture
 
     @cached_property
+    def shares(self) -> Array:
+        return shares_on_grid(self.spectrum)
+
+    @cached_property
     def total_mass(self) -> float:
         return float(self.spectrum.moment(0))
 
@@ -68,6 +72,17 @@ class Solved:
         return float(esd.ppf(esd.atom + 0.6 * esd.masses.sum()))
 
 
+def shares_on_grid(esd: Spectrum) -> Array:
+    """Each population's share of the density at `esd.x`. An edge has that of its neighbour."""
+    inside = esd.density > 0
+    if not inside.any():
+        return np.zeros((len(esd.x), len(esd.mixture.weights)))
+    x = esd.x[inside]
+    shares = np.nan_to_num(esd.parts(x) / esd.density[inside, None])
+    nearest = np.rint(np.interp(np.arange(len(esd.x)), np.flatnonzero(inside), np.arange(len(x))))
+    return np.asarray(shares[nearest.astype(int)])
+
+
 def rug(mixture: Mixture) -> list[Array]:
     """Each population's distinct positive eigenvalues, thinned to what can be seen."""
     present = True if mixture.multiplicities is None else mixture.multiplicities > 0
@@ -79,6 +94,7 @@ def is_quick(scenario: Scenario) -> bool:
     """Whether a solve surely takes no longer than making the page."""
     specs = scenario.covariances
     listed = all(spec.family == "eigenvalues" and not spec.rotation for spec in specs)
+    listed = listed and scenario.rows.kind == "equal"
     return listed and sum(len(s.eigenvalues) for s in specs) <= 8 and scenario.solver == Solver()
 
 
@@ -101,7 +117,7 @@ def solve_scenario(
         if not same and (dense_size(scenario.covariances) or 0) > SKETCHED_DENSE:
             mixture = _commuting(mixture)
     # One population's edges are explicit, which at full tolerance beats following the old ones.
-    near = preview or (same and len(mixture.weights) > 1)
+    near = preview or (same and (len(mixture.weights) > 1 or mixture.row_variances is not None))
     started = time.perf_counter()
     spectrum = solve(
         mixture,
@@ -168,7 +184,10 @@ class Solve(Analysis[Solved]):
         return GRACE_SECONDS if self.dragging and not self.current else 0
 
     def compute(self, progress: Progress) -> Iterator[Solved]:
-        yield solve_scenario(self.scenario, progress, self.latest, self.preview)
+        solved = solve_scenario(self.scenario, progress, self.latest, self.preview)
+        if self.scenario.is_filled:
+            _ = solved.shares  # here, where it delays no other page
+        yield solved
 
     def remark(self) -> Remark:
         if (solved := self.latest) is None:

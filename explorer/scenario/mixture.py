@@ -5,10 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from solver_core import Mixture, covariances
+from solver_core import Mixture, covariances, rows
 
 from .covariance import FAMILIES, Covariance
 from .matrix import Array
+from .rows import KINDS, Rows
 from .settings import Scenario
 
 #: Each takes its family's settings, in the order of FAMILIES.
@@ -27,7 +28,16 @@ def mixture_of(scenario: Scenario) -> Mixture:
     specs = scenario.covariances
     large = sum(spec.coordinates for spec in specs) > 1000
     base = (_few_large if large else _many_small)(specs)
+    if scenario.rows.kind != "equal":
+        base = _with_rows(base, scenario.rows)
     return base.replace(gamma=scenario.gamma, weights=scenario.shares)
+
+
+@lru_cache(4)
+def _with_rows(base: Mixture, spec: Rows) -> Mixture:
+    value = getattr(spec, KINDS[spec.kind].setting)
+    variances = value if spec.kind == "list" else getattr(rows, spec.kind)(value, spec.size)
+    return base.replace(row_variances=variances)
 
 
 def dense_size(specs: Sequence[Covariance]) -> int | None:

@@ -11,6 +11,7 @@ from .covariance import Covariance
 from .declare import MAX_SEED, Numbers, Settings, setting
 from .limits import MAX_DRAWS, MAX_SIMULATED_SIZE, PAGE
 from .refusals import reason
+from .rows import Rows
 from .solver import Solver
 
 #: The keys and indices that lead to one setting, such as ("populations", 0, "weight").
@@ -25,6 +26,7 @@ class Model(NamedTuple):
     gamma: float
     shares: tuple[float, ...]
     covariances: tuple[Covariance, ...]
+    rows: Rows
 
 
 class SolveInputs(NamedTuple):
@@ -62,6 +64,7 @@ class View(Settings):
     cdf: bool = setting(False, "CDF", "The share of the eigenvalues up to x.")
     log_x: bool = setting(False, "Log x", "Plots x·f(x), so that area is still mass.")
     log_y: bool = setting(False, "Log y", "Shows faint bulks.")
+    fill: bool = setting(False, "Fill", "Each population's part of the density, in its colour.")
     grid: bool = setting(False, "Grid", "The points at which the equations were solved.")
     compare: bool = setting(
         False, "Compare methods", "Overlays both, and plots MIXANDMIX minus Edge-Newton."
@@ -91,6 +94,7 @@ class Scenario(Settings):
         0.5, "Aspect ratio γ = M/N", "Columns divided by rows.", 1e-6, 1e6, span=GAMMA_SPAN
     )
     populations: tuple[Population, ...] = Field((Population(),), title="Populations", min_length=1)
+    rows: Rows = Rows()
     solver: Solver = Solver()
     simulation: Simulation = Simulation()
     view: View = View()
@@ -133,11 +137,20 @@ class Scenario(Settings):
 
     @property
     def model(self) -> Model:
-        return Model(self.gamma, self.shares, self.covariances)
+        return Model(self.gamma, self.shares, self.covariances, self.rows)
 
     @property
     def solve_inputs(self) -> SolveInputs:
         return SolveInputs(self.model, self.solver.chosen(), self.solver.device)
+
+    @property
+    def is_filled(self) -> bool:
+        """Whether the density is filled by population."""
+        return self.view.fill and len(self.populations) > 1 and not self.view.cdf
+
+    def is_like(self, other: "Scenario") -> bool:
+        """Whether they differ only in what a slider moves."""
+        return self.covariances == other.covariances and self.rows.kind == other.rows.kind
 
     def at(self, path: Path) -> Any:
         value: Any = self
@@ -151,8 +164,8 @@ class Scenario(Settings):
         for path, value in edits.items():
             draft = _with(draft, path, value)
         scenario = checked(draft, locate=False)
-        if scenario.note and scenario.covariances != self.covariances and ("note",) not in edits:
-            return scenario.model_copy(update={"note": ""})  # it spoke of other covariances
+        if scenario.note and not scenario.is_like(self) and ("note",) not in edits:
+            return scenario.model_copy(update={"note": ""})  # it spoke of another model
         return scenario
 
 

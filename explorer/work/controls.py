@@ -10,6 +10,7 @@ from ..scenario import edits
 from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits
 from ..scenario.mixture import mixture_of
+from ..scenario.rows import Rows
 from ..scenario.settings import Path, Population, Scenario, Simulation, View
 from ..scenario.solver import Solver
 from .mirror import Mirror, mirroring
@@ -23,6 +24,11 @@ class SolverControls(Mirror):
 
 @mirroring(Simulation)
 class SimulationControls(Mirror):
+    pass
+
+
+@mirroring(Rows)
+class RowsControls(Mirror):
     pass
 
 
@@ -70,6 +76,7 @@ class PopulationControls(Mirror):
 @mirroring(Scenario)
 class Controls(Mirror):
     populations = param.List(constant=True, item_type=PopulationControls)
+    rows = param.ClassSelector(class_=RowsControls, constant=True)
     solver = param.ClassSelector(class_=SolverControls, constant=True)
     simulation = param.ClassSelector(class_=SimulationControls, constant=True)
     display = param.ClassSelector(class_=DisplayControls, constant=True)
@@ -77,6 +84,7 @@ class Controls(Mirror):
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         with param.edit_constant(self):
+            self.rows = RowsControls(store, ("rows",))
             self.solver = SolverControls(store, ("solver",))
             self.simulation = SimulationControls(store, ("simulation",))
             self.display = DisplayControls(store, ("view",))
@@ -93,7 +101,7 @@ class Controls(Mirror):
         count = len(scenario.populations)
         for index in range(len(self._places), count):
             self._places.append(PopulationControls(self.store, ("populations", index)))
-        for part in (*self._places[:count], self.solver, self.simulation, self.display):
+        for part in (*self._places[:count], self.rows, self.solver, self.simulation, self.display):
             part.reflect(scenario)
         super().reflect(scenario)
         if len(self.populations) != count:

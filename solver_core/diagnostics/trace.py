@@ -71,14 +71,14 @@ def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
         if isinstance(method, MixAndMix):
             end, converged = iterate(equations, owner, point, None, method, record)
             truth = find_roots(equations, owner, point * (1 + 1j * method.epsilon**2), 1e-10)
-            slack = 0.05 * np.abs(truth.e).max() + 10 * method.epsilon
+            slack = 0.05 * np.abs(truth.e).max() + 10 * method.epsilon / equations.coupling.unit
             spurious = converged[0] and truth.found[0] and np.abs(end - truth.e).max() > slack
         else:
             roots = find_roots(equations, owner, point, method.tolerance, record=record)
             end, converged, spurious = roots.e, roots.found, False
             # Newton stops on an estimate of its last step's error; show what that step gave.
             record(np.zeros(1), end, np.abs(equations.g(owner, point + 0j, end) - end).max(axis=1))
-        density = float(equations.coupling.sigma(owner, end).imag[0] / (np.pi * x))
+        density = float(equations.coupling.sigma(owner, end)[0].imag[0] / (np.pi * x))
     lifts, iterates, residual = (np.concatenate(column) for column in zip(*steps, strict=True))
     e = np.full((len(steps), len(mixture.weights)), np.nan, complex)
     e[:, problem.block.members] = iterates

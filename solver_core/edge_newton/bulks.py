@@ -115,9 +115,7 @@ def _plan(
     which, share = spread_out(counts)
     cell = rough[which]
     left, share = cells[cell], _jittered(share, part.misses[cells[cell]])
-    values = part.e[stencils.rows[:, cell]]
-    np.conjugate(values, out=values, where=stencils.conjugate[:, cell, None])
-    guess = np.einsum("nc,nck->ck", stencils.basis(cell, share), values)
+    guess = np.einsum("nc,nck->ck", stencils.basis(cell, share), stencils.gather(part.e, cell))
     wild = np.flatnonzero((error[cell] > 0.2 * local[cell]) | (guess.imag < 0).all(axis=1))
     if wild.size:
         guess[wild] = between(equations, part, left[wild], share[wild])

@@ -7,7 +7,8 @@ import numpy as np
 
 from ..checks import Array
 from ..compute.intervals import spread_out
-from .mesh import Bulks, Stencils, angle_of
+from .bulks import LOCAL_SCALE
+from .mesh import ORDER, Bulks, Stencils, angle_of
 from .table import Nodes
 
 #: Points that are interpolated at once, so that their stencils fit in the cache.
@@ -21,11 +22,16 @@ FEWEST_PLOTTED = 24
 class BulkCurve:
     """`table` holds one problem's bulks. Below a hard edge's lowest node x·f(x) is x^`power`."""
 
-    def __init__(self, table: Nodes, support: Array, masses: Array, power: float) -> None:
+    def __init__(
+        self, table: Nodes, support: Array, masses: Array, power: float, tolerance: float
+    ) -> None:
+        self.tolerance = tolerance
         self.table, self.support, self.masses, self.power = table, support, masses, power
 
     def __getstate__(self) -> dict[str, object]:
-        return {name: vars(self)[name] for name in ("table", "support", "masses", "power")}
+        return {
+            name: vars(self)[name] for name in ("table", "support", "masses", "power", "tolerance")
+        }
 
     @property
     def nodes(self) -> Array:
@@ -70,6 +76,26 @@ class BulkCurve:
             tail = (x >= 0) & (x <= self.nodes[0])
             mass[tail] = self._scale[0] * self._tail_mass * (x[tail] / self.nodes[0]) ** self.power
         return mass
+
+    def unknowns(self, x: Array) -> tuple[Array, Array]:
+        e = np.full((len(x), self.table.e.shape[1]), np.nan, complex)
+        accurate = np.zeros(len(x), bool)
+
+        def interpolated(_: Array, cell: Array, share: Array) -> Array:
+            values = self._stencils.gather(self.table.e, cell)
+            return np.einsum("nc,nck->ck", self._stencils.basis(cell, share), values)
+
+        self._inside(x, e, interpolated)
+        self._inside(x, accurate, lambda _, cell, __: self._smooth_cells[cell])
+        return e, accurate
+
+    @cached_property
+    def _smooth_cells(self) -> Array:
+        """The nodes were placed for the density. These cells resolve each Im e_k as well."""
+        lifts = self._stencils.gather(self.table.e).imag
+        error = np.abs(np.einsum("nc,nck->ck", self._stencils.error_weights, lifts))
+        local = np.maximum(lifts[ORDER // 2 - 1], lifts[ORDER // 2])
+        return (error <= LOCAL_SCALE * self.tolerance * local).all(axis=1)
 
     def moment(self, k: float) -> float:
         if not len(self.masses):

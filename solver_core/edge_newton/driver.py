@@ -73,6 +73,7 @@ def _solutions(
                 support[own[k] : own[k + 1]],
                 bulks.masses[own[k] : own[k + 1]],
                 powers[k],
+                tolerance,
             ),
             float(errors[k]),
             int(equations.evaluations[k]),

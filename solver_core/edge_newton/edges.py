@@ -5,6 +5,7 @@ import numpy as np
 from ..checks import Array
 from ..compute.stacks import apply, inverses
 from ..equations import Equations
+from ..equations.system import Linearisation
 from .newton import nonlinearity
 from .table import LOWER, UPPER, Table
 
@@ -22,16 +23,16 @@ def find_edges(
     Returns the edges that lie strictly inside their `bracket` (n×2), and which starts gave one.
     """
     found, kind, noise = np.zeros(len(x), bool), np.zeros(len(x), int), np.zeros(len(x))
-    x, e, coupling = x.copy(), e.copy(), equations.coupling
+    x, e = x.copy(), e.copy()
     rows, strikes = np.arange(len(x)), np.zeros(len(x), int)
     last_bend = np.full(len(x), np.inf)
     # The error left after a step is about the square of its bend.
     short = min(0.1 * np.sqrt(tolerance), 1e-3)
     for _ in range(MAX_STEPS):
         who = owner[rows]
-        lever, influence = coupling.lever(who, e[rows]), coupling.influence(who, e[rows])
-        step, rounding, reach, side = _fold_step(equations, who, x[rows], e[rows])
-        bend = _bend(reach, np.abs(step))
+        lever = equations.coupling.lever(who, e[rows])
+        step, rounding, linear, side = _fold_step(equations, who, x[rows], e[rows])
+        bend = _bend(linear.reach, np.abs(step))
         step *= np.minimum(1, STRIDE / np.maximum(bend, np.abs(step[:, -1])))[:, None]
         e[rows] += lever * step[:, :-1]
         x[rows] *= 1 + step[:, -1]
@@ -44,7 +45,7 @@ def find_edges(
         done &= stalled | np.isfinite(last_bend)
         inside = (bracket[rows, 0] < x[rows]) & (x[rows] < bracket[rows, 1])
         found[rows], kind[rows] = done & inside, np.where(side > 0, UPPER, LOWER)
-        noise[rows] = (influence * np.abs(lever) * rounding[:, :-1]).sum(axis=1)
+        noise[rows] = (linear.influence * rounding[:, :-1]).sum(axis=1)
         strikes += (~inside).astype(int) + (bend > last_bend)
         running = ~done & (strikes < 4) & np.isfinite(bend)
         rows, strikes, last_bend = rows[running], strikes[running], bend[running]
@@ -54,8 +55,10 @@ def find_edges(
     return edges.count(equations), found
 
 
-def _fold_step(equations: Equations, owner: Array, x: Array, e: Array) -> tuple[Array, ...]:
-    """The step in (y, log x), its rounding error, the reach, and on which side the gap is."""
+def _fold_step(
+    equations: Equations, owner: Array, x: Array, e: Array
+) -> tuple[Array, Array, Linearisation, Array]:
+    """The step in (y, log x), its rounding error, the linearisation, and the gap's side."""
     linear, fold = equations.fold(owner, x, e)
     count, size = e.shape
     system = np.empty((count, size + 1, size + 1))
@@ -70,7 +73,7 @@ def _fold_step(equations: Equations, owner: Array, x: Array, e: Array) -> tuple[
     rounding = apply(np.abs(inverse), np.column_stack([linear.noise, radius_noise]))
     # Along J's eigenvector, x has a minimum (an upper edge) or a maximum (a lower one).
     side = (fold.by_step * fold.mode).sum(axis=1) * fold.pull
-    return step, rounding, linear.reach, side
+    return step, rounding, linear, side
 
 
 def _bend(reach: Array, size: Array) -> Array:

@@ -75,10 +75,10 @@ class Stencils:
         differences[_DIAGONAL, _DIAGONAL] = 1
         self.weights = 1 / differences.prod(axis=1)
 
-    def gather(self, values: Array) -> Array:
+    def gather(self, values: Array, cell: Array | slice = slice(None)) -> Array:
         """Complex values at the nodes, conjugated where a node is a reflection."""
-        taken = values[self.rows]
-        flip = self.conjugate.reshape(self.conjugate.shape + (1,) * (values.ndim - 1))
+        taken = values[self.rows[:, cell]]
+        flip = self.conjugate[:, cell].reshape(taken.shape[:2] + (1,) * (values.ndim - 1))
         return np.conjugate(taken, out=taken, where=flip)
 
     def basis(self, cell: Array | slice, place: Array) -> Array:

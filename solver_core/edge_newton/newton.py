@@ -47,7 +47,7 @@ def curved(newton: Newton, linear: Linearisation) -> Newton:
     edge, where the root is almost double and plain Newton only halves its distance.
     """
     step, size = newton.step, np.abs(newton.step)
-    bow = apply(newton.inverse, linear.bow - apply(linear.jacobian, step**2))
+    bow = apply(newton.inverse, linear.bow - apply(linear.jacobian, linear.curl * step**2))
     along = (step.conj() * bow).sum(axis=1) / (size**2).sum(axis=1)
     # The step grows by the factor β = 1 + along·β².
     correction = bow * ((2 / (1 + np.sqrt(1 - 4 * along))) ** 2)[:, None]

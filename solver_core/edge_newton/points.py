@@ -81,7 +81,8 @@ def find_roots(
     most = max(8, JACOBIAN_ENTRIES // (roots.e.shape[1] + 1) ** 2)
 
     def attempt(route: Route, height: Array, start: Array | None) -> None:
-        unsolved = np.flatnonzero(~roots.found)
+        possible = True if start is None else ~np.isnan(start[:, 0])
+        unsolved = np.flatnonzero(~roots.found & possible)
         for begin in range(0, len(unsolved), most):
             rows = unsolved[begin : begin + most]
             who, where, up = owner[rows], z[rows], height[rows]
@@ -101,14 +102,14 @@ def find_roots(
 
 
 def find_roots_even_on_edges(
-    equations: Equations, z: Array, tolerance: float, lift: float
+    equations: Equations, z: Array, tolerance: float, lift: float, guess: Array | None = None
 ) -> tuple[Array, Roots]:
     """For a lone problem, the points that were used and their roots.
 
     Exactly on an edge the root is double and cannot be checked, so there z goes up by lift·|z|.
     """
     owner = np.zeros(len(z), int)
-    roots = find_roots(equations, owner, z, tolerance)
+    roots = find_roots(equations, owner, z, tolerance, guess)
     retry = np.flatnonzero(~roots.found)
     if retry.size:
         z = _lifted(z, lift * ~roots.found)
@@ -125,7 +126,6 @@ def polish_gaps(equations: Equations, z: Array, roots: Roots) -> None:
         owner, e = np.zeros(len(rows), int), roots.e[rows].real
         newton = newton_step(equations.linearise(owner, z[rows].real, e))
         roots.e[rows] = e + equations.coupling.lever(owner, e) * newton.step
-        roots.slope[rows] = newton.slope
         rows = rows[(np.abs(newton.step) > 8 * newton.noise).any(axis=1) & (newton.bend > 1e-13)]
 
 
@@ -215,7 +215,7 @@ def _judge(
         rising, sinking = np.where(flip, sinking, rising), sinking & ~flip
     real = on_axis & ~rising.any(axis=1)
 
-    influence = equations.coupling.influence(owner, e) * size
+    influence = linear.influence
     error, noise = (influence * newton.likely).sum(axis=1), (influence * newton.noise).sum(axis=1)
     scale = (influence * np.abs(np.where(on_axis[:, None], lift, e / size))).sum(axis=1)
     accurate = (error <= tolerance * scale) | (error <= 10 * noise) | (real & (newton.bend < 1e-3))

@@ -12,11 +12,13 @@ from .table import BULK, HARD, Table, solved_at
 
 #: The fewest even angles that leave no cell wider than the mesh allows.
 NODES_CARRIED = 7
+#: Any further narrow bulks are found by their counts, in later rounds.
+MOST_LONE = 200
 
 
 def cold_survey(equations: Equations, tolerance: float) -> Table:
     """Even points in log x, and some eigenvalues of Λ̄, near which narrow bulks lie."""
-    if equations.unknowns == 1:
+    if equations.unknowns == 1 and not equations.problems[0].rows:
         return explicit_edges(equations)
     points = [_first_points(problem, equations.costly) for problem in equations.problems]
     owner = np.repeat(np.arange(len(points)), [len(x) for x in points])
@@ -25,7 +27,7 @@ def cold_survey(equations: Equations, tolerance: float) -> Table:
 
 def _first_points(problem: Problem, costly: bool) -> Array:
     levels = np.sort(problem.mean_eigenvalues)
-    ratio = problem.gamma * problem.block.share / problem.weights.sum()
+    ratio = problem.gamma * problem.block.share / problem.live_weights.sum()
     high = 1.02 * problem.ceiling
     low = min(0.9 * max((1 - ratio**0.5) ** 2, 1e-3) * levels[0], high / 1.1)
     even = low * (high / low) ** (_COSTLY_SPREAD if costly else _CHEAP_SPREAD)
@@ -36,7 +38,22 @@ def _first_points(problem: Problem, costly: bool) -> Array:
     own = levels[lone] + problem.gamma * problem.block.traces @ problem.weights * (
         levels[lone] == levels[-1]
     )
-    return np.append(even, own[own < high][-200:])
+    own = np.append(own[-MOST_LONE:], _lone_rows(problem))
+    return np.append(even, own[own < high])
+
+
+def _lone_rows(problem: Problem) -> Array:
+    """Rows of an outstanding variance s have a bulk of their own, near γ s τ(Λ_k) past the mean."""
+    if problem.rows is None:
+        return np.empty(0)
+    values, shares, block = problem.rows.values, problem.rows.shares, problem.block
+    k = block.traces.argmax()
+    # A gap needs a spacing of several times the bulks' width, so a dip is tried too.
+    apart = np.diff(np.log(values)) ** 2 > 4 * shares[:-1] * problem.weights[k] / problem.gamma
+    lone = np.flatnonzero(apart)[:MOST_LONE]
+    between = np.sqrt(values[lone] * values[lone + 1])
+    mean = problem.rows.mean * problem.weights @ block.traces / block.share
+    return problem.gamma * block.traces[k] * np.append(values[lone], between) + mean
 
 
 # Where points are dear, few are tried. Where rounds are, many.

@@ -49,12 +49,24 @@ class Table(Nodes):
 
     @classmethod
     def of(
-        cls, equations: Equations, owner: Array, x: Array, kind: Array, e: Array, noise: Array
+        cls,
+        equations: Equations,
+        owner: Array,
+        x: Array,
+        kind: Array,
+        e: Array,
+        noise: Array,
+        slope: Array | None = None,
     ) -> "Table":
         misses, effort = np.zeros((2, len(x)), int)
         rise, mass, below, above, integral = np.full((5, len(x)), np.nan)
         e = e.astype(complex)
-        sigma, slope = equations.coupling.sigma(owner, e), np.zeros_like(e)
+        sigma, gradient = equations.coupling.sigma(owner, e)
+        if slope is None:
+            slope = np.zeros_like(e)
+        else:
+            change = (gradient * equations.coupling.lever(owner, e) * slope).sum(axis=1).imag
+            rise = np.where(kind == BULK, change / sigma.imag, np.nan)
         return cls(
             x,
             kind,
@@ -113,11 +125,8 @@ def solved_at(
 ) -> tuple[Table, Array]:
     """Rows for those of the points x that could be solved, and which those are."""
     roots = find_roots(equations, owner, x, tolerance, guess, distance)
-    table = Table.of(equations, owner, x, np.where(roots.real, GAP, BULK), roots.e, roots.noise)
-    coupling = equations.coupling
-    drift = coupling.lever(owner, roots.e) * roots.slope
-    change = (coupling.sigma_gradient(owner, roots.e) * drift).sum(axis=1).imag
-    table.slope, table.rise = roots.slope, np.where(roots.real, np.nan, change / table.sigma.imag)
+    kind = np.where(roots.real, GAP, BULK)
+    table = Table.of(equations, owner, x, kind, roots.e, roots.noise, roots.slope)
     return (table if roots.found.all() else table[roots.found]).count(equations), roots.found
 
 
@@ -125,14 +134,12 @@ def between(equations: Equations, table: Table, left: Array, share: Array) -> Ar
     """A rough guess of e, a `share` of the way from each row `left` to the next."""
     owner, share = table.owner[left], share[:, None]
     low, high = table.e[left], table.e[left + 1]
-    near = equations.coupling.lever(owner, low)
-    far = equations.coupling.lever(owner, high)
+    pole = equations.coupling.pole(owner, low)
+    near, far = low - pole, high - pole
     # Over decades of x, the lever follows powers of x.
     powers = np.exp(np.log(near) * (1 - share) + np.log(far) * share)
     far_apart = np.abs(np.log(np.abs(far / near))) > 1
-    guess = np.where(
-        far_apart, equations.coupling.pole(owner, low) + powers, low + share * (high - low)
-    )
+    guess = np.where(far_apart, pole + powers, low + share * (high - low))
     # From a real guess Newton could never leave the real line. Assume a semicircle instead.
     arc = np.sqrt(share * (1 - share)) * np.minimum(
         np.abs(high - low), 2 * np.abs(guess - low) / share

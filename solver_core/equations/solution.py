@@ -33,6 +33,9 @@ class Curve(Protocol):
     def cdf(self, x: Array) -> Array:
         """The mass in (0, x]."""
 
+    def unknowns(self, x: Array) -> tuple[Array, Array]:
+        """e at each x, NaN where there is no guess, and whether it is as good as the density."""
+
     def moment(self, k: float) -> float: ...
 
 

@@ -14,9 +14,10 @@ import numpy as np
 
 from ..checks import EPS, Array
 from ..compute.backend import Backend
+from ..compute.stacks import apply
 from ..model.blocks import DenseBlock, DiagonalBlock
 from ..model.structure import Problem
-from .coupling import Coupling
+from .coupling import Response, coupling_of
 from .dense import DenseKernel
 from .diagonal import DiagonalKernel
 from .kernel import Expansion, Kernel, Results
@@ -34,10 +35,12 @@ class Linearisation(NamedTuple):
     residual: Array  # h / lever
     jacobian: Array  # J, in the variables y
     drift: Array
-    reach: Array  # how strongly each of log c_1, ..., log c_K, log z changes R
+    reach: Array  # how strongly each of y_1, ..., y_K and log z changes R
     noise: Array  # the rounding error of the residual
     blur: Array  # the error of each row of the Jacobian, if it was taken roughly
-    bow: Array  # g's second-order term along Newton's step, where that is known
+    bow: Array  # g's second-order term in c along Newton's step, where that is known
+    curl: Array  # and c's own in y
+    influence: Array  # of each y_k on σ
 
 
 class Fold(NamedTuple):
@@ -64,7 +67,7 @@ class Equations:
 
     def __init__(self, problems: Sequence[Problem], backend: Backend) -> None:
         self.problems, self.backend = problems, backend
-        self.coupling = Coupling(problems)
+        self.coupling = coupling_of(problems)
         self.unknowns = len(problems[0].weights)
         self.traces = np.array([problem.block.traces for problem in problems])
         self.evaluations = np.zeros(len(problems), int)
@@ -94,17 +97,18 @@ class Equations:
         return -self.traces[owner] / z[:, None]
 
     def g(self, owner: Array, z: Array, e: Array) -> Array:
-        coefficients = self._coefficients(owner, z, e)
+        coefficients = _with_z(self.coupling.c(owner, e), z)
         (first,) = self._run(self.kernel.first_order, owner, coefficients)
         return first[:, :-1] / coefficients[:, :-1]
 
     def stieltjes(self, owner: Array, z: Array, e: Array) -> Array:
         """τ(R) over the space that the populations span."""
-        return -self._second_order(owner, self._coefficients(owner, z, e)).first[:, -1] / z
+        return -self._second_order(owner, _with_z(self.coupling.c(owner, e), z)).first[:, -1] / z
 
     def linearise(self, owner: Array, z: Array, e: Array) -> Linearisation:
-        coefficients = self._coefficients(owner, z, e)
-        return self._linearisation(owner, coefficients, e, self._second_order(owner, coefficients))
+        response = self.coupling.response(owner, e)
+        expansion = self._second_order(owner, _with_z(response.c, z))
+        return _linearisation(response, e, expansion)
 
     def linearise_roughly(self, owner: Array, z: Array, e: Array, rough: Array) -> Linearisation:
         """Where `rough` allows, at half the cost and with the larger errors that it reports."""
@@ -120,39 +124,35 @@ class Equations:
             return Linearisation(
                 *(np.concatenate(pair)[order] for pair in zip(*halves, strict=True))
             )
-        coefficients = self._coefficients(owner, z, e)
-        ratio, held = self._ratio(owner, coefficients, e), coefficients[:, :-1] * e
+        response = self.coupling.response(owner, e)
+        stiffness = response.c * response.lever / response.gain
         first, second, reach, noise, third, growth = self._run(
-            kernel.rough_third_order, owner, coefficients, held, 1 / ratio
+            kernel.rough_third_order, owner, _with_z(response.c, z), response.c * e, stiffness
         )
-        expansion = Expansion(first, second, reach, noise * growth[:, None])
-        blur = SINGLE_ROUNDING * noise.sum(axis=1, keepdims=True) * np.abs(ratio)
-        linear = self._linearisation(owner, coefficients, e, expansion)
-        return linear._replace(blur=blur, bow=ratio * third)
+        linear = _linearisation(
+            response, e, Expansion(first, second, reach, noise * growth[:, None])
+        )
+        blur = SINGLE_ROUNDING * noise.sum(axis=1, keepdims=True) / np.abs(stiffness)
+        return linear._replace(blur=blur, bow=third / (response.c * response.lever))
 
     def fold(self, owner: Array, x: Array, e: Array) -> tuple[Linearisation, Fold]:
         """Linearise the equations and J's spectral radius at real (x, e)."""
-        coefficients = self._coefficients(owner, x, e)
-        scale = np.sqrt(self._ratio(owner, coefficients, e))
-        expansion = self._second_order(owner, coefficients, scale)
-        linear = self._linearisation(owner, coefficients, e, expansion)
+        response = self.coupling.response(owner, e)
+        ratio = 1 / (response.c * response.lever)
+        scale = np.sqrt(ratio * response.gain)
+        expansion = self._second_order(owner, _with_z(response.c, x), scale)
+        linear = _linearisation(response, e, expansion)
         radius, mode, third = expansion.radius, expansion.mode, expansion.third
-        by_step = 2 * (third[:, :-1] - radius[:, None] * mode**2)
-        pull = (mode * linear.drift / scale).sum(axis=1)
-        return linear, Fold(radius, by_step, -2 * third[:, -1], scale * mode, mode / scale, pull)
+        by_step = 2 * (response.gain * third[:, :-1] - response.curl * radius[:, None] * mode**2)
+        right, left = mode * ratio / scale, mode * scale / ratio
+        pull = (left * linear.drift).sum(axis=1)
+        return linear, Fold(radius, by_step, -2 * third[:, -1], right, left, pull)
 
     def count(self, owner: Array, x: Array, e: Array) -> Count:
-        """1 − F(x) = (share of the eigenvalues of Σ c_k Λ_k above x) + Σ_{d_k < 0} α_k/γ."""
-        coefficients = self._coefficients(owner, x, e)
+        """1 − F(x) = (share of the eigenvalues of Σ c_k Λ_k above x) + (rows with d_k < 0)/M."""
+        coefficients = _with_z(self.coupling.c(owner, e), x)
         positive, below, above = self._run(self.kernel.count, owner, coefficients)
-        return Count(positive + self.coupling.passed(owner, e).sum(axis=1), x + below, x + above)
-
-    def _coefficients(self, owner: Array, z: Array, e: Array) -> Array:
-        return np.concatenate([self.coupling.c(owner, e), -z[:, None]], axis=1)
-
-    def _ratio(self, owner: Array, coefficients: Array, e: Array) -> Array:
-        """It turns a change of c_k g_k into one of y_k."""
-        return 1 / (coefficients[:, :-1] * self.coupling.lever(owner, e))
+        return Count(positive + self.coupling.passed_mass(owner, e), x + below, x + above)
 
     def _second_order(self, owner: Array, *arguments: Array) -> Expansion:
         kernel = self.kernel
@@ -168,25 +168,6 @@ class Equations:
                     result[poor] = replacement
         return expansion
 
-    def _linearisation(
-        self, owner: Array, coefficients: Array, e: Array, expansion: Expansion
-    ) -> Linearisation:
-        first, second = expansion.first, expansion.second
-        if coefficients.dtype.kind == "f":
-            first, second = first.real, second.real
-        ratio = self._ratio(owner, coefficients, e)
-        held = coefficients[:, :-1] * e
-        rows = ratio[:, :, None] * second[:, :-1]
-        return Linearisation(
-            ratio * (first[:, :-1] - held),
-            rows[:, :, :-1],
-            rows[:, :, -1],
-            expansion.reach,
-            EPS * np.abs(ratio) * (expansion.noise[:, :-1] + np.abs(held)),
-            np.zeros(e.shape),
-            np.full(e.shape, np.nan),
-        )
-
     def spend(self, owner: Array) -> None:
         """Count an evaluation for each point, and give the caller a chance to cancel."""
         if self.tick:
@@ -199,3 +180,33 @@ class Equations:
         return self.backend.run(
             work, (owner, *arguments), kernel.item_bytes, kernel.heavy, self.tick
         )
+
+
+def _with_z(c: Array, z: Array) -> Array:
+    """The coefficients of a kernel's K + 1 terms."""
+    return np.concatenate([c, -z[:, None]], axis=1)
+
+
+def _linearisation(response: Response, e: Array, expansion: Expansion) -> Linearisation:
+    first, second, reach = expansion.first, expansion.second, expansion.reach
+    if e.dtype.kind == "f":
+        first, second = first.real, second.real
+    ratio, held = 1 / (response.c * response.lever), response.c * e
+    rows = ratio[:, :, None] * second[:, :-1]
+    jacobian, noise = rows[:, :, :-1], np.abs(ratio) * (expansion.noise[:, :-1] + np.abs(held))
+    if isinstance(response.gain, np.ndarray):
+        noise += apply(np.abs(jacobian), np.asarray(response.cancellation))
+        jacobian = jacobian * response.gain[:, None, :]
+        reach[:, :-1] *= np.abs(response.gain)
+    nothing = np.zeros(e.shape)
+    return Linearisation(
+        residual=ratio * (first[:, :-1] - held),
+        jacobian=jacobian,
+        drift=rows[:, :, -1],
+        reach=reach,
+        noise=EPS * noise,
+        blur=nothing,
+        bow=nothing + np.nan,
+        curl=nothing + response.curl,
+        influence=response.influence * np.abs(response.lever),
+    )

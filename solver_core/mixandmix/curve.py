@@ -9,6 +9,10 @@ from scipy.integrate import cumulative_trapezoid
 from ..checks import Array
 
 
+def interpolated(x: Array, nodes: Array, e: Array) -> Array:
+    return np.stack([np.interp(x, nodes, column) for column in e.T], axis=1)
+
+
 @dataclass(frozen=True)
 class LinearCurve:
     """`converged` has a flag for each node. A bulk runs from one zero of `density` to the next."""
@@ -16,6 +20,7 @@ class LinearCurve:
     nodes: Array
     density: Array
     converged: Array
+    e: Array
 
     @cached_property
     def _cumulative(self) -> Array:
@@ -43,6 +48,9 @@ class LinearCurve:
 
     def pdf(self, x: Array) -> Array:
         return np.interp(x, self.nodes, self.density, left=0, right=0)
+
+    def unknowns(self, x: Array) -> tuple[Array, Array]:
+        return interpolated(x, self.nodes, self.e), self.pdf(x) > 0
 
     def cdf(self, x: Array) -> Array:
         x = np.clip(x, self.nodes[0], self.nodes[-1])

@@ -9,7 +9,7 @@ from ..checks import Array
 from ..compute.progress import Reporter
 from ..equations import Equations
 from ..equations.solution import Solution
-from .curve import LinearCurve
+from .curve import LinearCurve, interpolated
 from .grid import first_grid, regrid
 from .homotopy import iterate
 from .settings import MixAndMix
@@ -30,9 +30,6 @@ class _Grid:
         columns = zip(vars(self).values(), vars(other).values(), strict=True)
         return _Grid(*(np.concatenate(pair)[order] for pair in columns))
 
-    def guess(self, x: Array) -> Array:
-        return np.stack([np.interp(x, self.x, column) for column in self.e.T], axis=1)
-
 
 def solve_on_grid(
     equations: Equations,
@@ -51,7 +48,9 @@ def solve_on_grid(
     grids = _solve_points(equations, points, None, settings, reporter.part(0, rounds))
     for level in range(1, rounds):
         points = [regrid(g.x, g.density, count) for g, count in zip(grids, counts, strict=True)]
-        guess = np.concatenate([g.guess(x) for g, x in zip(grids, points, strict=True)])
+        guess = np.concatenate(
+            [interpolated(x, g.x, g.e) for g, x in zip(grids, points, strict=True)]
+        )
         added = _solve_points(equations, points, guess, settings, reporter.part(level, rounds))
         grids = [grid.joined(more) for grid, more in zip(grids, added, strict=True)]
     return [
@@ -65,7 +64,7 @@ def density_at(equations: Equations, owner: Array, x: Array, e: Array, epsilon: 
     coupling = equations.coupling
     scale = np.abs(coupling.lever(owner, e)) * np.minimum(coupling.gamma[owner], 1)
     resolved = e.imag > min(10 * epsilon, 0.003) * scale
-    return np.where(resolved.any(axis=1), coupling.sigma(owner, e).imag / (np.pi * x), 0)
+    return np.where(resolved.any(axis=1), coupling.sigma(owner, e)[0].imag / (np.pi * x), 0)
 
 
 def _solve_points(
@@ -84,11 +83,11 @@ def _solve_points(
 
 
 def _checked(grid: _Grid, mass: float, evaluations: int, epsilon: float) -> Solution:
-    curve = LinearCurve(grid.x, grid.density, grid.converged)
+    curve = LinearCurve(grid.x, grid.density, grid.converged, grid.e)
     # Beside an edge, the iteration's error can pass for a bulk of next to no mass.
     for low, high in curve.support[curve.masses < min(epsilon, 1e-4) * mass / 10]:
         grid.density[(low <= grid.x) & (grid.x <= high)] = 0
-    curve = LinearCurve(grid.x, grid.density, grid.converged)
+    curve = LinearCurve(grid.x, grid.density, grid.converged, grid.e)
     excess = float(curve.masses.sum()) - mass
     unsettled = np.trapezoid(grid.density * ~grid.converged, grid.x)
     trouble = ""

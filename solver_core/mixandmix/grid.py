@@ -12,10 +12,11 @@ from .settings import MixAndMix
 def candidate_segments(problem: Problem, margin: float) -> tuple[Array, Array, Array]:
     """Merge the intervals [λ(1 − √γ)²/t, λ(1 + √γ)² t] around the eigenvalues of Λ_k and Λ̄.
 
+    Row variances widen them by their range.
     Returns each segment's ends and its share of those eigenvalues.
     """
     block = problem.block
-    values = np.concatenate([*block.eigenvalues, problem.mean_eigenvalues])
+    values = np.concatenate([*block.eigenvalues, block.mean_eigenvalues(problem.weights)])
     if isinstance(block, DenseBlock):
         shares = np.ones(len(values))
     else:
@@ -23,7 +24,9 @@ def candidate_segments(problem: Problem, margin: float) -> tuple[Array, Array, A
     order = np.argsort(values)[np.count_nonzero(values <= 0) :]
     values, shares = values[order], shares[order]
     # A shared null space lowers the ratio that the other coordinates see.
-    lower, upper = _dispersion(problem.gamma, problem.gamma * block.share)
+    live, variances = problem.rows.live if problem.rows else 1, problem.row_variances
+    lower, upper = _dispersion(problem.gamma / live, problem.gamma / live * block.share)
+    lower, upper = lower * live * variances[-1], upper * live * variances[0]
     low, high = values * lower / margin, values * upper * margin
     starts = np.flatnonzero(np.append(True, high[:-1] < low[1:]))
     ends = np.append(starts[1:], len(values)) - 1

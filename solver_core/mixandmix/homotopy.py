@@ -36,7 +36,7 @@ def iterate(
         mixed = mix(g_history, h_history, settings.damping)
         # Below the axis lie only spurious roots.
         mixed = mixed.real + 1j * np.abs(mixed.imag)
-        step = np.abs(mixed - e).max(axis=1)
+        step = np.abs(mixed - e).max(axis=1) * equations.coupling.unit
         alive = np.isfinite(step)
         solution[rows[alive]] = mixed[alive]
         finished = (xi == settings.epsilon) & (step < settings.epsilon)

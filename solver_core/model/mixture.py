@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from ..checks import GAMMA_RANGE, MAX_DENSE_SIZE, Array, number, proportions
 from .blocks import Block, DenseBlock
+from .row_law import RowLaw
 from .structure import Problem, Structure
 from .tables import labelled
 
@@ -25,6 +26,9 @@ class Mixture:
         Each population's share α_k of the rows. They are normalised, and equal by default.
     multiplicities
         Each coordinate's share of the columns, for diagonal populations. They are normalised.
+    row_variances
+        Up to 100,000 values s ≥ 0 in equal shares, taken as given. In every population, each row
+        is multiplied by one √s. `solver_core.rows` has named lists.
 
     Examples
     --------
@@ -32,7 +36,7 @@ class Mixture:
     Mixture(K=2, M=2 dense, gamma=0.5, weights=[0.75, 0.25])
     """
 
-    __slots__ = ("_gamma", "_structure", "_weights")
+    __slots__ = ("_gamma", "_rows", "_structure", "_weights")
 
     def __init__(
         self,
@@ -41,9 +45,11 @@ class Mixture:
         gamma: float,
         weights: ArrayLike | None = None,
         multiplicities: ArrayLike | None = None,
+        row_variances: ArrayLike | None = None,
     ) -> None:
         number("gamma", gamma, *GAMMA_RANGE)
-        self._assemble(Structure(populations, multiplicities), gamma, weights)
+        rows = _law(row_variances)
+        self._assemble(Structure(populations, multiplicities), gamma, weights, rows)
 
     @classmethod
     def from_data(
@@ -71,10 +77,12 @@ class Mixture:
         covariances = [rows.conj().T @ rows / (len(rows) - 1) for rows in classes]
         return cls(covariances, weights=table.counts, gamma=own_gamma if gamma is None else gamma)
 
-    def _assemble(self, structure: Structure, gamma: float, weights: ArrayLike | None) -> None:
+    def _assemble(
+        self, structure: Structure, gamma: float, weights: ArrayLike | None, rows: RowLaw | None
+    ) -> None:
         count = len(structure.populations)
         weights = np.ones(count) if weights is None else weights
-        self._structure = structure
+        self._structure, self._rows = structure, rows
         self._gamma = number("gamma", gamma, *GAMMA_RANGE)
         self._weights = proportions("weights", weights, count, "population")
         if not self._weights[structure.live].any():
@@ -100,48 +108,58 @@ class Mixture:
         return self._structure.multiplicities
 
     @property
+    def row_variances(self) -> Array | None:
+        return self._rows.given if self._rows else None
+
+    @property
     def eigenvalues(self) -> tuple[Array, ...]:
         """Each population's M eigenvalues."""
         return self._structure.eigenvalues
 
     def replace(self, **changes: Any) -> "Mixture":
-        """A copy with some arguments changed. New weights or γ decompose nothing again."""
+        """A copy with some arguments changed. Only new populations are decomposed again."""
         arguments = {
             "populations": self.populations,
             "gamma": self.gamma,
             "weights": self.weights,
             "multiplicities": self.multiplicities,
+            "row_variances": self.row_variances,
         }
         if unknown := changes.keys() - arguments.keys():
             raise ValueError(f"replace got {sorted(unknown)}; choose from {list(arguments)}")
         arguments |= changes
-        if changes.keys() - {"gamma", "weights"}:
+        if changes.keys() & {"populations", "multiplicities"}:
             return Mixture(**arguments)  # type: ignore[arg-type]
+        rows = _law(changes["row_variances"]) if "row_variances" in changes else self._rows
         copy = object.__new__(Mixture)
         copy._assemble(
-            self._structure, changes.get("gamma", self.gamma), changes.get("weights", self.weights)
+            self._structure,
+            changes.get("gamma", self.gamma),
+            changes.get("weights", self.weights),
+            rows,
         )
         return copy
 
     def __repr__(self) -> str:
         kind = "dense" if self._structure.dense else "diagonal"
         weights = np.array2string(self.weights, precision=4, separator=", ", threshold=12)
+        rows = f", {len(self._rows.given)} row variances" if self._rows else ""
         return (
             f"Mixture(K={len(self.weights)}, M={self._structure.size} {kind}, "
-            f"gamma={self.gamma:g}, weights={weights})"
+            f"gamma={self.gamma:g}, weights={weights}{rows})"
         )
 
 
 def whole_problem(mixture: Mixture) -> Problem:
     """The mixture as one system of equations."""
     block, _ = _blocks(mixture)
-    return Problem(block, mixture.weights[block.members], mixture.gamma)
+    return _problem(mixture, block)
 
 
 def independent_problems(mixture: Mixture) -> list[Problem]:
     """The mixture's orthogonal groups, whose spectra add."""
     _, parts = _blocks(mixture)
-    return [Problem(part, mixture.weights[part.members], mixture.gamma) for part in parts]
+    return [_problem(mixture, part) for part in parts]
 
 
 def evaluation_cost(mixture: Mixture) -> float:
@@ -156,6 +174,15 @@ def checked_mixture(mixture: object) -> Mixture:
     if not isinstance(mixture, Mixture):
         raise ValueError(f"mixture is a {type(mixture).__name__}; give a Mixture")
     return mixture
+
+
+def _law(row_variances: ArrayLike | None) -> RowLaw | None:
+    return None if row_variances is None else RowLaw(row_variances)
+
+
+def _problem(mixture: Mixture, block: Block) -> Problem:
+    rows = None if mixture._rows is None or mixture._rows.is_plain else mixture._rows
+    return Problem(block, mixture.weights[block.members], mixture.gamma, rows)
 
 
 def _blocks(mixture: Mixture) -> tuple[Block, list[Block]]:

@@ -10,29 +10,46 @@ from ..checks import MAX_POPULATIONS, Array, frozen, proportions
 from .blocks import Block, dense_block, diagonal_block
 from .nullity import Rank, sample_rank
 from .population import Factor, checked, diagonal_factor
+from .row_law import RowLaw
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """A block with its members' weights α and the ratio γ: all that a solver needs."""
+    """A block with its members' weights α, γ and the row variances: all that a solver needs."""
 
     block: Block
     weights: Array
     gamma: float
+    rows: RowLaw | None = None
+
+    @property
+    def shape(self) -> tuple[object, ...]:
+        """Problems of one shape can be solved in one batch."""
+        return self.block.shape, self.rows and self.rows.key
+
+    @property
+    def row_variances(self) -> Array:
+        """The distinct positive ones, falling."""
+        return self.rows.values if self.rows else np.ones(1)
+
+    @property
+    def live_weights(self) -> Array:
+        """Without the rows of variance 0."""
+        return self.weights * (self.rows.live if self.rows else 1)
 
     @cached_property
     def rank(self) -> Rank:
-        return sample_rank(self.block, self.weights, self.gamma)
+        return sample_rank(self.block, self.live_weights, self.gamma)
 
     @cached_property
     def mean_eigenvalues(self) -> Array:
-        """The eigenvalues of Λ̄ = Σ α_k Λ_k."""
-        return self.block.mean_eigenvalues(self.weights)
+        """The eigenvalues of ⟨s⟩ Λ̄, with Λ̄ = Σ α_k Λ_k."""
+        return self.block.mean_eigenvalues(self.weights) * (self.rows.mean if self.rows else 1)
 
     @cached_property
     def ceiling(self) -> float:
-        """A bound on the top edge, (√λmax(Λ̄) + √(γ max τ(Λ_k)))², exact for Λ = I."""
-        rows = np.sqrt(self.gamma * self.block.traces.max())
+        """A bound on the top edge, (√λmax(⟨s⟩Λ̄) + √(γ max s τ(Λ_k)))², exact for white rows."""
+        rows = np.sqrt(self.gamma * self.row_variances[0] * self.block.traces.max())
         return float((np.sqrt(self.mean_eigenvalues.max()) + rows) ** 2)
 
     @cached_property
@@ -40,6 +57,7 @@ class Problem:
         """The smallest scale in the problem: below it, the populations have no detail left."""
         pairs = zip(self.weights, self.block.eigenvalues, strict=True)
         own = min(weight * values[values > 0].min() for weight, values in pairs)
+        own *= self.rows.values[-1] * self.rows.shares[-1] if self.rows else 1
         return float(min(own, self.mean_eigenvalues.min()))
 
 

@@ -151,6 +151,8 @@ def _farm_out(
 
 
 def _failure(mixture: Mixture, error: Exception) -> Spectrum:
-    nothing = LinearCurve(np.array([1.0, 2.0]), np.zeros(2), np.zeros(2, bool))
+    nothing = LinearCurve(
+        np.array([1.0, 2.0]), np.zeros(2), np.zeros(2, bool), np.full((2, 1), np.nan)
+    )
     trouble = f"The solve failed with {type(error).__name__}: {error}. Try this mixture alone."
     return Spectrum(mixture, [Solution(nothing, 1.0, 0, trouble)], math.nan, "cpu")

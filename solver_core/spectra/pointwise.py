@@ -7,8 +7,9 @@ import numpy as np
 
 from ..checks import Array
 from ..compute.backend import CPU
-from ..edge_newton.points import Roots, find_roots_even_on_edges, polish_gaps
+from ..edge_newton.points import find_roots_even_on_edges, polish_gaps
 from ..equations import Equations
+from ..equations.solution import Curve
 from ..model.structure import Problem
 
 #: Both the accuracy asked for and how far a point on an edge is lifted: a few roundings.
@@ -16,24 +17,36 @@ TOLERANCE = 1e-14
 
 
 class PointSolution(NamedTuple):
-    """One orthogonal group's equations, solved at the points `z`."""
+    """One group of populations at the points `z`. Where no root was found, `e` is NaN."""
 
     equations: Equations
     z: Array
-    roots: Roots
+    e: Array
 
     @property
     def owner(self) -> Array:
         return np.zeros(len(self.z), int)
 
+    @property
+    def members(self) -> Array:
+        return self.equations.problems[0].block.members
 
-#: From points z to the solution of each of a mixture's orthogonal groups.
+
+#: From points z to the solution of each of a mixture's groups.
 PointSolver = Callable[[Array], list[PointSolution]]
 
 
-def solution_at(problem: Problem, z: Array) -> PointSolution:
-    """Solve at each z with Im z ≥ 0. A point exactly on an edge is lifted a little."""
-    equations = Equations([problem], CPU)
-    z, roots = find_roots_even_on_edges(equations, z, TOLERANCE, TOLERANCE)
-    polish_gaps(equations, z, roots)
-    return PointSolution(equations, z, roots)
+def solution_at(problem: Problem, curve: Curve, z: Array, exact: bool) -> PointSolution:
+    """Solve at each z with Im z ≥ 0. A point exactly on an edge is lifted a little.
+
+    Unless `exact`, the curve's own e is kept wherever it is as accurate as the curve.
+    """
+    equations, z = Equations([problem], CPU), z.astype(complex)
+    e, accurate = curve.unknowns(z.real)
+    e = e + np.zeros(equations.unknowns)
+    rows = np.flatnonzero(exact | ~accurate | (z.imag != 0))
+    if rows.size:
+        z[rows], roots = find_roots_even_on_edges(equations, z[rows], TOLERANCE, TOLERANCE, e[rows])
+        polish_gaps(equations, z[rows], roots)
+        e[rows] = np.where(roots.found[:, None], roots.e, np.nan)
+    return PointSolution(equations, z, e)

@@ -99,7 +99,7 @@ def solve_together(
         batches: dict[object, list[tuple[int, Problem]]] = defaultdict(list)
         for index, group in enumerate(groups):
             for problem in group:
-                batches[problem.block.shape].append((index, problem))
+                batches[problem.shape].append((index, problem))
 
         solutions: dict[Problem, Solution] = {}
         for number, batch in enumerate(batches.values()):

@@ -1,7 +1,7 @@
 """The result of a solve."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
 from ..checks import Array, frozen, number
+from ..compute.threads import serial_blas
 from ..equations.solution import Solution
-from ..model.mixture import Mixture, independent_problems
+from ..model.mixture import Mixture, independent_problems, whole_problem
+from .averages import integral, on_arrays
+from .parts import Makeup, true_variances
 from .pointwise import PointSolution, solution_at
 from .stieltjes import stieltjes
 
@@ -104,9 +107,99 @@ class Spectrum:
         z = np.asarray(z, dtype=complex)
         return stieltjes(self.mixture, z.ravel(), self.atom, self._solve_at).reshape(z.shape)[()]
 
-    def _solve_at(self, z: Array) -> list[PointSolution]:
-        """The one way to e, at any points with Im z ≥ 0."""
-        return [solution_at(problem, z) for problem in independent_problems(self.mixture)]
+    def parts(self, x: ArrayLike) -> Any:
+        """Each population's part of the density: the weight that the left singular vectors at x
+        put on its rows.
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., K). Along the last axis it sums to `pdf(x)`.
+
+        Examples
+        --------
+        >>> esd = solve(Mixture([[1], [100]], weights=[0.9, 0.1], gamma=0.5))
+        >>> (esd.parts([1, 50]) / esd.pdf([1, 50])[:, None]).round(1)
+        array([[1., 0.], [0., 1.]])
+        """
+
+        def parts(x: Array, solutions: list[PointSolution]) -> Array:
+            return Makeup.of(len(self.mixture.weights), solutions).shares
+
+        shares = self._in_bulks(x, parts, outside=0)
+        return np.where(shares == 0, 0, shares * np.expand_dims(self.pdf(x), -1))
+
+    def variances(self, x: ArrayLike) -> Any:
+        """Each population's true variance uᴴ Λ_k u along the sample eigenvector u at x.
+
+        With one population this is the best estimate of the eigenvalue (Ledoit and Péché).
+
+        Returns
+        -------
+        ndarray
+            Of shape (..., K), and NaN outside the bulks.
+
+        Examples
+        --------
+        >>> solve(Mixture([[3]], gamma=0.5)).variances([1, 5, 99]).round(6)
+        array([[ 3.], [ 3.], [nan]])
+        """
+        return self._in_bulks(x, partial(true_variances, self.mixture), outside=np.nan)
+
+    def expect(self, f: Callable[[Any], Any] | None = None) -> Any:
+        """The mean of f(x) over the eigenvalues, with the atom. By default f(x) = x.
+
+        Returns
+        -------
+        float or complex
+
+        Examples
+        --------
+        >>> round(solve(Mixture([[1]], gamma=1)).expect(np.log), 6)  # log-determinant / M
+        -1.0
+        """
+        with np.errstate(all="ignore"):
+            function = on_arrays((lambda x: x) if f is None else f, self.nodes[:2])
+            total = sum(integral(function, curve) for curve in self._curves)
+            if self.atom:
+                total += self.atom * function(np.zeros(2))[0]
+        return np.asarray(total).item()
+
+    def rvs(self, size: int | tuple[int, ...] | None = None, rng: Any = None) -> Any:
+        """Independent draws, zeros included. A matrix's eigenvalues are far more evenly spread.
+
+        Returns
+        -------
+        ndarray
+            Of shape `size`.
+
+        Examples
+        --------
+        >>> solve(Mixture([[1, 8]], gamma=0.5)).rvs((2, 3), rng=0).shape
+        (2, 3)
+        """
+        return self.ppf(np.random.default_rng(rng).random(size))
+
+    def _in_bulks(
+        self, x: ArrayLike, function: Callable[[Array, list[PointSolution]], Array], outside: float
+    ) -> Array:
+        """K numbers for each x at which the density is positive."""
+        x = np.asarray(x, dtype=float)
+        result = np.full((*x.shape, len(self.mixture.weights)), outside, float)
+        result[np.isnan(x)] = np.nan
+        if (inside := np.asarray(self.pdf(x) > 0)).any():
+            # At a hard edge the limit at 0 stands for the value there.
+            points = np.where(x[inside] > 0, x[inside], self.nodes[0])
+            with serial_blas(), np.errstate(all="ignore"):
+                result[inside] = function(points, self._solve_at(points, exact=False))
+        return result
+
+    def _solve_at(self, z: Array, exact: bool = True) -> list[PointSolution]:
+        """The one way to e, at any points with Im z ≥ 0, for each group of populations."""
+        problems, curves = independent_problems(self.mixture), self._curves
+        if len(curves) < len(problems):  # MIXANDMIX takes orthogonal groups together
+            problems = [whole_problem(self.mixture)]
+        return [solution_at(*pair, z, exact) for pair in zip(problems, curves, strict=True)]
 
     def _pdf(self, x: Array) -> Array:
         return np.sum([curve.pdf(x) for curve in self._curves], axis=0)
@@ -114,6 +207,10 @@ class Spectrum:
     def _cdf(self, x: Array) -> Array:
         total = self.atom + np.sum([curve.cdf(x) for curve in self._curves], axis=0)
         return np.where(x < 0, 0.0, np.minimum(total, 1))
+
+    @cached_property
+    def _grid_cdf(self) -> Array:
+        return np.maximum.accumulate(self._cdf(self.x))
 
     def _ppf(self, q: Array) -> Array:
         x = np.where((q >= 0) & (q <= self.atom) & (self.atom > 0), 0.0, np.nan)
@@ -125,9 +222,16 @@ class Spectrum:
         # The slack puts a level that equals a gap's, but for rounding, at the gap's left end.
         bulk = np.minimum(np.searchsorted(tops, q - 4e-16), len(tops) - 1)
         low, high = self.support[bulk].T
+        # The grid's cell brackets the root, which saves most of the iterations.
+        cell = np.searchsorted(self._grid_cdf, q)
+        ends = np.concatenate([[0], self.x, [np.inf]])
+        bracket = (
+            np.maximum(ends[np.maximum(cell - 1, 0)], low),
+            np.minimum(ends[np.minimum(cell + 2, len(ends) - 1)], high),
+        )
         found = elementwise.find_root(
             lambda t, q, high: self._cdf(high * np.exp(t)) - q,
-            (np.log(np.maximum(low / high, 1e-300)), 0.0),
+            [np.log(np.maximum(end / high, 1e-300)) for end in bracket],
             args=(q, high),
             tolerances={"xatol": 1e-16, "fatol": 0},
         )

@@ -39,6 +39,6 @@ def stieltjes(mixture: Mixture, z: Array, atom: float, solve_at: PointSolver) ->
 
 
 def _spanned_part(solution: PointSolution) -> Array:
-    equations, z, roots = solution
-    m = equations.stieltjes(solution.owner, z, roots.e)
-    return np.where(roots.found, np.where(roots.real, m.real, m), np.nan)
+    equations, z, e = solution
+    m = equations.stieltjes(solution.owner, z, e)
+    return np.where((z.imag == 0) & ~e.imag.any(axis=1), m.real, m)

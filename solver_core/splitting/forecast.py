@@ -17,7 +17,7 @@ from ..compute.stacks import apply, inverses
 from ..edge_newton.curve import BulkCurve
 from ..edge_newton.table import BULK, LOWER, UPPER
 from ..equations import Equations
-from ..equations.coupling import Coupling
+from ..equations.coupling import coupling_of
 from ..model.mixture import Mixture, independent_problems
 from ..model.structure import Problem
 from ..spectra.spectrum import Spectrum
@@ -63,9 +63,9 @@ def _rates(problem: Problem, moved: Problem, curve: BulkCurve) -> tuple[Array, A
     equations, table = Equations([problem], CPU), curve.table
     owner, coupling = np.zeros(len(table), int), equations.coupling
     # The change of the parameter acts on c as this step would.
-    change = (Coupling([moved]).c(owner, table.e) - coupling.c(owner, table.e)) / NUDGE
-    lever = coupling.lever(owner, table.e)
-    push = change / coupling.c_slope(owner, table.e) / lever
+    now = coupling.response(owner, table.e)
+    change = (1 - coupling_of([moved]).c(owner, table.e) / now.c) / NUDGE
+    push, lever = change / now.gain, now.lever
     life, speed = np.zeros((2, len(table)))
     inner = np.flatnonzero(table.kind == BULK)
     if inner.size:

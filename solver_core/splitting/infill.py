@@ -24,8 +24,9 @@ CAUTION = 1.5
 
 
 def only_closes(mixture: Mixture) -> bool:
-    """With one population, gaps only close as γ grows, so none can hide between two steps."""
-    return len(whole_problem(mixture).weights) == 1
+    """With one population of equal rows, gaps only close as γ grows, so none can hide."""
+    problem = whole_problem(mixture)
+    return len(problem.weights) == 1 and not problem.rows
 
 
 def filled_in(given: Sequence[Spectrum], reporter: Reporter) -> list[Spectrum]:

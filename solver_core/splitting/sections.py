@@ -12,7 +12,7 @@ from ..checks import Array
 from ..edge_newton.curve import BulkCurve
 from ..edge_newton.settings import EdgeNewton
 from ..edge_newton.table import BULK
-from ..equations.coupling import Coupling
+from ..equations.coupling import coupling_of
 from ..model.mixture import Mixture, independent_problems
 from ..spectra.spectrum import Spectrum
 
@@ -43,9 +43,10 @@ def sections(spectrum: Spectrum) -> dict[object, Section]:
         for problem, table in zip(problems, tables, strict=True):
             row = max(int(np.searchsorted(table.x, edges[0], side="right")) - 1, 0)
             if len(table):
-                (passed,) = Coupling([problem]).passed(np.zeros(1, int), table.e[[row]].real)
-                negative += problem.block.members[passed > 0].tolist()
-                above += table.mass_above[row] - passed.sum()
+                coupling, at = coupling_of([problem]), (np.zeros(1, int), table.e[[row]].real)
+                shares = zip(problem.block.members.tolist(), coupling.passed(*at)[0], strict=True)
+                negative += [pair for pair in shares if pair[1]]
+                above += table.mass_above[row] - coupling.passed_mass(*at)[0]
             if len(problems) == 1:
                 e = table.e[row : row + 2].real
         # The offset keeps shares such as 1/1024 away from where rounding could go either way.

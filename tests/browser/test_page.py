@@ -175,3 +175,21 @@ def test_every_control_has_a_name_and_the_keyboard_works(visit):
     whole = np.ptp(app.x_range("density"))
     app.page.get_by_role("button", name="Zoom In").press("Enter")
     app.until(lambda: np.ptp(app.x_range("density")) < 0.95 * whole)
+
+
+def test_rows_widen_the_spectrum_and_the_fill_says_whose_bulk_is_whose(visit):
+    app = visit("?preset=quiet-and-loud")
+    curve = app.data("curve")
+    assert curve["share0"][curve["x"] < 3].min() > 0.9
+    assert curve["share1"][curve["x"] > 10].min() > 0.9
+    app.press("Bulks", role="tab")
+    expect(app.page.get_by_role("img", name="Loud").last).to_be_visible()
+    app.until(lambda: len(app.data("variances")["xs"]) == 2)
+    app.press("Rows")
+    app.choose("Row variances", "Serially correlated")
+    app.type("Correlation ρ, typed", 0.8)
+    app.until(lambda: app.data("bulks")["right"][-1] > 2 * curve["x"][-1])
+    app.until(lambda: largest_cdf_difference(app, log_x=True) < 0.015)
+    app.choose("Row variances", "List of variances")
+    app.type("Variances s", "1, -2")
+    expect(app.page.get_by_text("-2 is negative")).to_be_visible()

@@ -33,6 +33,8 @@ def figure(scenario: Scenario, solved: Solved, sample: Sample | None, kind: str)
     drawing.bulks()
     if sample:
         drawing.sample(sample.eigenvalues, "Monte Carlo")
+    if scenario.is_filled:
+        drawing.parts(scenario.populations)
     if scenario.observed:
         drawing.observed(scenario.observed, "Observed")
     drawing.curve(f"Limit at γ = {scenario.gamma:.4g}")

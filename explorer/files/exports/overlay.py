@@ -11,7 +11,7 @@ from solver_core import Spectrum
 from ...results.axes import Axes, Window
 from ...results.histogram import empirical_cdf, histogram
 from ...results.observed import steps
-from ...results.spectrum import rug
+from ...results.spectrum import rug, shares_on_grid
 from ...scenario import palette
 from ...scenario.matrix import Array
 from ...scenario.settings import Population
@@ -52,6 +52,13 @@ class Drawing:
         heights = np.full(len(bands.label), window.level(0.96))
         masses = hv.Labels((bands.middle, heights, bands.label), [self._x, self._y], "mass")
         self._add(masses, text_color=palette.CURVE, text_font_size="10pt")
+
+    def parts(self, populations: Sequence[Population]) -> None:
+        levels = self._window.stack(self._esd, shares_on_grid(self._esd))
+        for k, population in enumerate(populations):
+            area = hv.Area((self._esd.x, levels[k], levels[k + 1]), self._x, [self._y, "top"])
+            colour = palette.POPULATIONS[population.colour]
+            self._add(area, color=colour, fill_alpha=0.5, line_alpha=0, line_width=0)
 
     def sample(self, eigenvalues: Array, label: str = "") -> None:
         """`eigenvalues` rise."""

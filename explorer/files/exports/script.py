@@ -8,6 +8,7 @@ import numpy as np
 from ...scenario.covariance import FAMILIES, Covariance
 from ...scenario.matrix import Array
 from ...scenario.mixture import FUNCTIONS, mixture_of, unturned
+from ...scenario.rows import KINDS
 from ...scenario.settings import Scenario
 
 #: With more numbers than this, the script reads the saved scenario instead of listing them.
@@ -32,7 +33,13 @@ def script(scenario: Scenario, scenario_file: str = SCENARIO_FILE) -> str:
         imports = f"import explorer\nfrom solver_core import {kind}, solve"
         body = f"mixture = explorer.load({scenario_file!r})  # the saved scenario"
     else:
-        names = [kind, "Mixture", *["covariances"] * _uses(body, "covariances."), "solve"]
+        names = [
+            kind,
+            "Mixture",
+            *["covariances"] * _uses(body, "covariances."),
+            *["rows"] * _uses(body, "=rows."),
+            "solve",
+        ]
         imports = (
             "import numpy as np\n" * _uses(body, "np.")
             + f"from solver_core import {', '.join(names)}"
@@ -60,6 +67,14 @@ def _definition(scenario: Scenario) -> str | None:
     lines += [_wrapped(f"weights={mixture.weights.tolist()},")]
     if shares is not None and uneven:
         lines += [_wrapped(f"multiplicities={shares.tolist()},")]
+    rows = scenario.rows
+    if rows.kind == "list":
+        if numbers + rows.count > MOST_NUMBERS:
+            return None
+        lines += [_wrapped(f"row_variances={list(rows.variances)},")]
+    elif rows.kind != "equal":
+        value = getattr(rows, KINDS[rows.kind].setting)
+        lines += [f"    row_variances=rows.{rows.kind}({value!r}, size={rows.size}),"]
     return "\n".join([*lines, ")"])
 
 

@@ -1,10 +1,15 @@
 """A spectrum as CSV and JSON. They hold numbers only, each with all its digits."""
 
 import json
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+import numpy as np
+
 from solver_core import Spectrum
+
+from ...results.makeup import by_bulk
 
 
 def summary(esd: Spectrum) -> dict[str, Any]:
@@ -22,7 +27,21 @@ def bulks_json(esd: Spectrum) -> str:
 
 
 def curve_json(esd: Spectrum) -> str:
-    return json.dumps(summary(esd) | _curve(esd)) + "\n"
+    rows, variances = esd.mixture.row_variances, esd.variances(esd.x).T
+    details = {
+        "parts": esd.parts(esd.x).T.tolist(),
+        "variances": [[v if math.isfinite(v) else None for v in own] for own in variances.tolist()],
+        "made_of": by_bulk(esd).tolist(),
+        "row_variances": None if rows is None else rows.tolist(),
+    }
+    return json.dumps(summary(esd) | _curve(esd) | details) + "\n"
+
+
+def parts_csv(esd: Spectrum) -> str:
+    """Each population's part of the density and its true variance, inside the bulks."""
+    x, count = esd.x[esd.density > 0], len(esd.mixture.weights)
+    names = [f"{what}_{k + 1}" for what in ("part", "variance") for k in range(count)]
+    return _csv(["x", *names], np.column_stack([x, esd.parts(x), esd.variances(x)]))
 
 
 def bulks_csv(esd: Spectrum) -> str:

@@ -14,6 +14,7 @@ from ...work.controls import Controls
 from .fields import WIDE, fields_for, in_pairs
 from .gamma import Gamma
 from .populations import Editor
+from .rows import RowsEditor
 from .section import Section
 from .slider import Slider
 from .weights import Weights
@@ -57,6 +58,7 @@ class Sidebar(pn.viewable.Viewer):
                 lambda: [Weights(self._controls, Slider), Editor(self._controls)],
                 opened=True,
             ),
+            Section("Rows", lambda: [RowsEditor(self._controls)]),
             Section("Solver", self._solver),
             Section("Monte Carlo", self._simulation),
             sizing_mode="stretch_width",
@@ -67,7 +69,7 @@ class Sidebar(pn.viewable.Viewer):
         """The preset whose covariances these still are, whatever γ and the weights."""
         scenario = self._store.scenario
         origin = self._presets.get(scenario.title)
-        return scenario.title if origin and origin.covariances == scenario.covariances else OWN
+        return scenario.title if origin and origin.is_like(scenario) else OWN
 
     def _show_preset(self) -> None:
         self._preset.value = self._matching_preset()

@@ -18,6 +18,7 @@ from .style import ON_HEADER
 TABLES = {
     "curve.csv": tables.curve_csv,
     "curve.json": tables.curve_json,
+    "parts.csv": tables.parts_csv,
     "bulks.csv": tables.bulks_csv,
     "bulks.json": tables.bulks_json,
 }
@@ -26,6 +27,7 @@ MENU = {
     "Figure as PNG": "spectrum.png",
     "Curve as CSV": "curve.csv",
     "Curve as JSON": "curve.json",
+    "Parts as CSV": "parts.csv",
     "Bulks as CSV": "bulks.csv",
     "Bulks as JSON": "bulks.json",
     "Save scenario": script.SCENARIO_FILE,

@@ -15,7 +15,7 @@ from .charts import pane, put
 from .key import Key
 from .layers import LAYERS, Layer
 
-SWITCHES = ("cdf", "log_x", "log_y", "grid", "compare")
+SWITCHES = ("cdf", "log_x", "log_y", "fill", "grid", "compare")
 #: A click this near to a marked point, as a share of the axis, means that point: ten pixels.
 SNAP = 0.01
 

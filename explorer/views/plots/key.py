@@ -45,6 +45,7 @@ class Key(JSComponent):
         .dashed { border-top-style: dashed; }
         .dotted { border-top-style: dotted; }
         .bar { width: 13px; border-top-width: 13px; opacity: 0.6; }
+        .outline { width: 11px; height: 11px; border: 1px solid; }
         .tick { width: 3px; border-top-width: 12px; }
         .square { width: 0; border: 5px solid; }
         .dot { width: 0; border: 5px solid; border-radius: 50%; }"""

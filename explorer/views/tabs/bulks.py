@@ -1,63 +1,116 @@
-"""The Bulks tab: the numbers behind the curve."""
+"""The Bulks tab: the numbers behind the curve, and the true variances along its eigenvectors."""
 
-from collections.abc import Iterable
-
+import numpy as np
 import panel as pn
+from bokeh.plotting import figure
 
+from ...results.makeup import MadeUp, Makeup
 from ...results.spectrum import Solve, Solved
+from ...scenario import palette
+from ...scenario.wording import percent
 from ...work.controls import Controls
+from ..plots.charts import chart, pane, put, source, veil
+from ..table import TABLE_STYLE, Markup, swatch, table
 
 #: A longer table is slow to draw. The export has them all.
 MOST_ROWS = 500
-STYLE = """
-div.tables { display: flex; gap: 48px; overflow-x: auto; white-space: nowrap;
-             align-items: flex-start; }
-table { border-collapse: collapse; font: 1rem Roboto, sans-serif;
-        font-variant-numeric: tabular-nums; }
-th, td { padding: 4px 14px; text-align: right; border-bottom: 1px solid #8884; }
-th:first-child, td:first-child { text-align: left; }
-table:first-child td + td { min-width: 7.4em; }
-@media (max-width: 1200px) {
-    div.tables { gap: 20px; }
-    table { font-size: 15px; }
-    th, td { padding: 4px 6px; }
-}
-"""
 
 
 class BulksTab(pn.viewable.Viewer):
     def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store = controls.store
-        self._shown: Solved | None = None
+        self._store, self._pane = controls.store, pane()
+        self._shown: object = None
+        self._drawn: MadeUp | None = None
+        self._log: bool | None = None
         self._tables = pn.pane.HTML(
-            sizing_mode="stretch_width", margin=(10, 16), stylesheets=[STYLE]
+            sizing_mode="stretch_width", margin=(6, 12), stylesheets=[TABLE_STYLE]
         )
-        self._store.follow(self._show, Solve)
+        self._store.follow(self._show, Solve, Makeup)
 
-    def __panel__(self) -> pn.Column:
-        return pn.Column(self._tables, scroll="y-auto", sizing_mode="stretch_both")
+    def __panel__(self) -> pn.Row:
+        left = pn.Column(
+            self._tables,
+            scroll=True,
+            sizing_mode="stretch_both",
+            styles={"flex": "1.5 1 0", "min-width": "0"},
+        )
+        return pn.Row(left, self._pane, sizing_mode="stretch_both")
 
     def _show(self) -> None:
-        solved = self._store.result(Solve)
-        if self._store.scenario.view.tab == "bulks" and solved and solved is not self._shown:
-            self._shown = solved
-            self._tables.object = f'<div class="tables">{_bulks(solved)}{_totals(solved)}</div>'
+        solved, made = self._store.result(Solve), self._store.result(Makeup)
+        if self._store.scenario.view.tab != "bulks" or solved is None:
+            return
+        current = made if made and made.solved is solved else None
+        if (solved, current) != self._shown:
+            self._shown = solved, current
+            self._tables.object = _bulks(solved, current) + _totals(solved)
+        if made:
+            self._draw(made, self._store.scenario.view.log_x)
+            self._veil(current is None)
 
+    def _draw(self, made: MadeUp, log: bool) -> None:
+        if log != self._log:
+            self._log, self._drawn, self._plot = log, None, self._build(log)
+        if made is not self._drawn:
+            self._drawn, populations = made, made.solved.scenario.populations
+            self._lines.data = {
+                "xs": [made.x] * len(populations),
+                "ys": list(
+                    np.where(made.variances > 0, made.variances, np.nan).T
+                    if log
+                    else made.variances.T
+                ),
+                "colour": [palette.POPULATIONS[population.colour] for population in populations],
+            }
+            self._diagonal.data = {"x": made.x[[0, -1]] if len(made.x) else []}
+        put(self._pane, self._plot)
 
-def _bulks(solved: Solved) -> str:
-    esd = solved.spectrum
-    # MIXANDMIX knows an edge only to within its grid.
-    digits = 10 if solved.scenario.solver.method == "edge-newton" and not solved.preview else 4
-    rows = [
-        [str(number + 1), *(f"{value:.{digits}g}" for value in (*edges, mass))]
-        for number, (edges, mass) in enumerate(
-            zip(esd.support[:MOST_ROWS], esd.masses, strict=False)
+    def _build(self, log: bool) -> figure:
+        kind = "log" if log else "linear"
+        plot = chart(
+            "variances plot",
+            "Sample eigenvalue x",
+            "True variance",
+            bare=True,
+            x_axis_type=kind,
+            y_axis_type=kind,
+            title="Along the eigenvector at x. Dashed: x itself",
+            min_border_right=16,
         )
+        self._lines, self._diagonal = (
+            source("variances", "xs", "ys", "colour"),
+            source("diagonal", "x"),
+        )
+        plot.line(
+            "x", "x", source=self._diagonal, color=palette.INK, line_dash="dashed", line_width=2
+        )
+        plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=3)
+        self._veil = veil(plot)
+        return plot
+
+
+def _bulks(solved: Solved, made: MadeUp | None) -> str:
+    esd, mixed = solved.spectrum, len(solved.scenario.populations) > 1
+    # MIXANDMIX knows an edge only to within its grid.
+    digits = 10 if solved.method == "edge-newton" and not solved.preview else 4
+    rows = [
+        [str(k + 1), *(f"{value:.{digits}g}" for value in (*edges, esd.masses[k]))]
+        + ([_makeup(made, k) if made else ""] if mixed else [])
+        for k, edges in enumerate(esd.support[:MOST_ROWS])
     ]
     if len(esd.support) > MOST_ROWS:
-        rows.append([f"and {len(esd.support) - MOST_ROWS} more", "", "", ""])
-    return _table(["Bulk", "Lower edge", "Upper edge", "Mass"], rows)
+        rows.append([f"and {len(esd.support) - MOST_ROWS} more"])
+    return table(["Bulk", "Lower edge", "Upper edge", "Mass", *["Made of"] * mixed], rows, "wide")
+
+
+def _makeup(made: MadeUp, bulk: int) -> Markup:
+    shares = zip(made.solved.scenario.populations, made.by_bulk[bulk].round(3), strict=True)
+    return Markup(" ").join(
+        swatch(palette.POPULATIONS[p.colour], p.name) + percent(share)
+        for p, share in shares
+        if share
+    )
 
 
 def _totals(solved: Solved) -> str:
@@ -69,11 +122,4 @@ def _totals(solved: Solved) -> str:
         ["Mass error", f"{esd.mass_error:.1e}"],
         ["Evaluations", f"{esd.evaluations:,}"],
     ]
-    return _table(["Whole spectrum", ""], rows)
-
-
-def _table(header: Iterable[str], rows: Iterable[Iterable[str]]) -> str:
-    def line(tag: str, cells: Iterable[str]) -> str:
-        return "<tr>" + "".join(f"<{tag}>{cell}</{tag}>" for cell in cells) + "</tr>"
-
-    return "<table>" + line("th", header) + "".join(line("td", row) for row in rows) + "</table>"
+    return table(["Whole spectrum", ""], rows)

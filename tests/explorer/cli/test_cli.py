@@ -7,7 +7,7 @@ import pytest
 
 from explorer.cli import main
 from explorer.scenario.presets import SAMPLE_TABLE
-from solver_core import covariances
+from solver_core import covariances, rows
 from tests.truth import reference
 
 
@@ -98,3 +98,22 @@ def test_a_port_in_use(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert main(["--no-browser", "--port", str(taken.getsockname()[1])]) == 2
     assert "Choose another --port" in capsys.readouterr().err
+
+
+def test_row_variances_from_a_law_or_a_file_reach_every_output(tmp_path, capsys):
+    listed, curve, parts = (tmp_path / name for name in ("s.txt", "curve.json", "parts.csv"))
+    np.savetxt(listed, rows.student(4, 30))
+    common = ["solve", "--preset", "quiet-and-loud", "--json", "--row-variances"]
+    assert (
+        main([*common, "student:4:30", "--curve-json", str(curve), "--parts-csv", str(parts)]) == 0
+    )
+    from_law = json.loads(capsys.readouterr().out)
+    assert main([*common, str(listed)]) == 0
+    assert json.loads(capsys.readouterr().out)["support"] == from_law["support"]
+    saved = json.loads(curve.read_text())
+    assert saved["row_variances"] == pytest.approx(rows.student(4, 30))
+    assert np.sum(saved["parts"], axis=0) == pytest.approx(saved["density"])
+    assert saved["made_of"][-1][1] > 0.9
+    assert np.allclose(np.loadtxt(parts, delimiter=",", skiprows=1)[:, 3:], [1, 100])
+    assert main([*common, "student:2"]) == 2
+    assert "ν > 2" in capsys.readouterr().err

@@ -20,7 +20,7 @@ from explorer.scenario.presets import preset
 from explorer.views.header.lessons import Lessons
 from explorer.work.controls import Controls
 from explorer.work.state import Store
-from solver_core import critical_gammas, solve
+from solver_core import Mixture, critical_gammas, solve
 
 # Several lessons show a failing solver on purpose.
 pytestmark = pytest.mark.filterwarnings("ignore::solver_core.ConvergenceWarning")
@@ -475,3 +475,28 @@ def test_leaving_restores_what_the_reader_had_before_the_first_lesson():
     Controls(store).gamma = 0.2
     lessons.press("leave")
     assert store.scenario.gamma == 0.2
+
+
+def test_rows_that_differ():
+    with reading("08-rows-that-differ") as (equal, heavy, serial, truth):
+        s = equal
+        s.says("has variance 1", s.covariance.eigenvalues == (1,))
+        s.says(f"ends at {(edge := s.esd().support.max()):.2f}")
+        s.says(f"reaches {s.esd(rows__kind='student').support.max():.1f}")
+
+        s, rare = heavy, Mixture([[1]], gamma=0.25, row_variances=[1] * 9999 + [1e4])
+        s.says("variance $s$")
+        s.says(r"$\gamma s$", solve(rare).support[-1].mean() == approx(2500, rel=0.01))
+        s.says(f"from {s.scenario.rows.degrees:g} to 3")
+        mild, wild = (1 - s.esd(rows__degrees=degrees).cdf(edge) for degrees in (5, 3))
+        s.says(f"{mild:.1%} of the eigenvalues lie above {edge:.2f}, then {wild:.1%}")
+
+        s = serial
+        low, high = (s.esd(rows__rho=rho).moment(2) - 1 for rho in (0.5, 0.8))
+        formula = r"$$\mathrm{variance} = \gamma\,\frac{1 + \rho^2}{1 - \rho^2}$$"
+        s.says(formula, [low, high] == approx([0.25 * 1.25 / 0.75, 0.25 * 1.64 / 0.36], rel=0.02))
+        s.says(f"from {s.scenario.rows.rho} to 0.8")
+        s.says(f"from {low:.2f} to {high:.2f}")
+        s.says(f"it is {s.esd(rows__kind='equal').moment(2) - 1:.2f}")
+
+        truth.says("stays at 1", truth.esd().variances([0.2, 1, 4]) == approx(1))

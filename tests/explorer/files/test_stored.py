@@ -13,7 +13,7 @@ from explorer.files.links import address_of, link_of, scenario_at
 from explorer.files.stored import from_json, to_json
 from explorer.scenario.matrix import Matrix
 from explorer.scenario.mixture import mixture_of
-from explorer.scenario.presets import presets
+from explorer.scenario.presets import preset, presets
 from explorer.scenario.settings import checked
 from solver_core import covariances
 
@@ -104,3 +104,15 @@ def test_a_link_past_the_limits_is_refused(data, words):
 def test_a_link_that_was_cut_is_explained():
     with pytest.raises(ValueError, match="Copy the whole link"):
         opened(link_of(presets()["corr"])[:-20])
+
+
+@pytest.mark.parametrize("count", [3, 5000])
+def test_row_variances_travel_in_files_and_addresses(count):
+    variances = tuple(np.random.default_rng(0).random(count))
+    scenario = preset("mp").edited({("rows", "kind"): "list", ("rows", "variances"): variances})
+    query, kept = address_of(scenario)
+    assert bool(kept) == (count > 3)
+    assert opened(query, kept and kept[1].encode()) == scenario
+    assert mixture_of(from_json(to_json(scenario).encode())).row_variances.tolist() == list(
+        variances
+    )

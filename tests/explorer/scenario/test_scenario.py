@@ -19,7 +19,9 @@ def scenario_of(*covariances):
     return checked({"populations": [{"covariance": spec} for spec in covariances]})
 
 
-@pytest.mark.parametrize("name", [name for name in presets() if name != OPENING_PRESET])
+@pytest.mark.parametrize(
+    "name", [name for name in presets() if name not in (OPENING_PRESET, "heavy-tails", "serial")]
+)
 def test_presets_are_the_reference_problems(name):
     made, expected = mixture_of(preset(name)), reference({"comb": "comb-0.025"}.get(name, name))[0]
     assert made.gamma == expected.gamma

@@ -31,6 +31,7 @@ from tests.truth import reference
 MIXTURES = {
     "diagonal": reference("quiet-and-loud")[0],
     "real": Mixture([covariances.toeplitz(6), covariances.comb(6)], gamma=0.2),
+    "rows": reference("rows/dense-pair")[0],
     "complex": reference("complex-antennas")[0],
     "ill-conditioned": Mixture(
         [covariances.rotate([1e10, 1, 0, 0]), covariances.toeplitz(4)], gamma=1

@@ -4,11 +4,13 @@ from .comparison import ComparisonLayer
 from .layer import Layer
 from .limit import Atom, Bulks, Curve, Grid, Rug
 from .observed import Observed
+from .parts import Parts
 from .probe import ProbeLine
 from .sample import SampleLayer
 
 LAYERS: tuple[type[Layer], ...] = (
     Bulks,
+    Parts,
     SampleLayer,
     Observed,
     Curve,

@@ -15,6 +15,7 @@ from ....scenario.solver import METHODS
 from ..canvas import FRAME, TEXT
 from ..key import Entry
 from .layer import Layer
+from .parts import MOST_NAMED
 
 #: As a share of the frame's height. The y limits leave this room below zero.
 RUG_HEIGHT = 0.05
@@ -36,26 +37,31 @@ class Bulks(Layer):
 
 
 class Curve(Layer):
+    """Hovering gives its value, and with Fill each population's share."""
+
     def content(self, solved: Solved) -> Any:
-        return solved.spectrum, self.canvas.window
+        return solved, self.canvas.window, self.store.scenario.is_filled
 
     def build(self, plot: figure) -> None:
         self._data = self.source("curve", "x", "y", "value")
         line = plot.line(
             "x", "y", source=self._data, color=palette.CURVE, line_width=3, line_join="round"
         )
-        readout = [("x", "@x{%.6g}"), ("F(x)" if self.axes.cdf else "f(x)", "@value{%.4g}")]
         formats = {"@x": "printf", "@value": "printf"}
-        plot.add_tools(
-            HoverTool(
-                renderers=[line], tooltips=readout, formatters=formats, mode="vline", visible=False
-            )
-        )
+        self._hover = HoverTool(renderers=[line], formatters=formats, mode="vline", visible=False)
+        plot.add_tools(self._hover)
 
     def draw(self, content: Any) -> None:
-        esd, window = content
-        x, y = window.curve(esd)
-        self._data.data = {"x": x, "y": y, "value": y if self.axes.cdf else esd.density}
+        solved, window, filled = content
+        x, y = window.curve(solved.spectrum)
+        columns = {"x": x, "y": y, "value": y if self.axes.cdf else solved.spectrum.density}
+        readout = [("x", "@x{%.6g}"), ("F(x)" if self.axes.cdf else "f(x)", "@value{%.4g}")]
+        for k, population in enumerate(
+            solved.scenario.populations if filled and not self.axes.cdf else ()
+        ):
+            columns[f"share{k}"] = solved.shares[:, k].astype(np.float32)
+            readout.append((population.name[:30], f"@share{k}{{0.0%}}"))
+        self._data.data, self._hover.tooltips = columns, readout
 
     def entries(self, solved: Solved) -> list[Entry]:
         comparing = self.store.result(Comparison)
@@ -112,6 +118,7 @@ class Rug(Layer):
         }
 
     def entries(self, solved: Solved) -> list[Entry]:
-        if self.store.result(Comparison):  # its four entries need the room
+        named = self.store.scenario.is_filled and len(solved.scenario.populations) <= MOST_NAMED
+        if named or self.store.result(Comparison):  # their entries need the room
             return []
         return [Entry("Population λ", palette.POPULATIONS[0], "tick", rank=2)]

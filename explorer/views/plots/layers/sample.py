@@ -49,9 +49,16 @@ class SampleLayer(Layer):
         super().update(solved)
         if sample := self.content(solved):
             stale = sample.solved.scenario.model != self.store.scenario.model
-            shade = "line_alpha" if self.axes.cdf else "fill_alpha"
-            setattr(self._glyph, shade, 0.5 * (FADED if stale else 1))
+            # Over the populations' colours, solid bars would muddy them.
+            fill, line = (0.06, 0.7) if self.store.scenario.is_filled else (0.5, 0)
+            shades = (
+                {"line_alpha": 0.5} if self.axes.cdf else {"fill_alpha": fill, "line_alpha": line}
+            )
+            self._glyph.update(
+                **{k: alpha * (FADED if stale else 1) for k, alpha in shades.items()}
+            )
 
     def entries(self, solved: Solved) -> list[Entry]:
         shown = self.store.scenario.simulation.draws and not self.store.result(Comparison)
-        return [Entry("Monte Carlo", palette.SAMPLE, "bar")] if shown else []
+        mark = "outline" if self.store.scenario.is_filled else "bar"
+        return [Entry("Monte Carlo", palette.SAMPLE, mark)] if shown else []

@@ -27,6 +27,7 @@ MIXED = [
     "scenario",
     [
         *presets().values(),
+        checked({"rows": {"kind": "list", "variances": [0, 1, 9]}}),
         *(
             checked({"populations": [{"name": HOSTILE, "covariance": c} for c in specs]})
             for specs in MIXED
@@ -41,6 +42,7 @@ def test_the_script_builds_the_pages_mixture(scenario):
     assert (ours.gamma, ours.weights.tolist()) == (theirs.gamma, theirs.weights.tolist())
     for one, other in zip(ours.populations, theirs.populations, strict=True):
         np.testing.assert_allclose(one, other, rtol=1e-13, atol=1e-13)
+    assert np.array_equal(ours.row_variances, theirs.row_variances)
     if theirs.multiplicities is not None and np.ptp(theirs.multiplicities):
         assert ours.multiplicities == pytest.approx(theirs.multiplicities)
 

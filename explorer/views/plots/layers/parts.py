@@ -1,0 +1,44 @@
+"""The density filled by population."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.plotting import figure
+
+from ....results.comparison import Comparison
+from ....results.spectrum import Solved
+from ....scenario import palette
+from ..key import Entry
+from .layer import Layer
+
+#: More names do not fit in the legend. The sliders have the same colours.
+MOST_NAMED = 3
+
+
+class Parts(Layer):
+    def content(self, solved: Solved) -> Any:
+        if self.axes.cdf or not self.store.scenario.is_filled:
+            return None
+        return solved, self.canvas.window, [p.colour for p in solved.scenario.populations]
+
+    def build(self, plot: figure) -> None:
+        self._data = self.source("parts", "xs", "ys", "colour")
+        plot.patches("xs", "ys", source=self._data, color="colour", fill_alpha=0.5, line_alpha=0)
+
+    def draw(self, content: Any) -> None:
+        solved, window, colours = content
+        x, levels = solved.spectrum.x, window.stack(solved.spectrum, solved.shares)
+        self._data.data = {
+            "xs": [np.append(x, x[::-1])] * len(colours),
+            "ys": [np.append(levels[k + 1], levels[k, ::-1]) for k in range(len(colours))],
+            "colour": [palette.POPULATIONS[colour] for colour in colours],
+        }
+
+    def entries(self, solved: Solved) -> list[Entry]:
+        populations = solved.scenario.populations
+        comparing = self.store.result(Comparison)
+        if comparing or not self._drawn or len(populations) > MOST_NAMED:
+            return []
+        return [
+            Entry(p.name[:14], palette.POPULATIONS[p.colour], "bar", rank=2) for p in populations
+        ]

@@ -1,0 +1,1 @@
+"""Monte Carlo: sample covariances of finite size."""

@@ -1,0 +1,104 @@
+"""A mixture in whole rows and columns, and what that rounding loses."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..checks import Array, whole_number
+from ..model.blocks import DiagonalBlock
+from ..model.mixture import Mixture, whole_problem
+from ..model.structure import Problem
+
+#: The first that holds the model is taken. At 400 a draw takes under a tenth of a second and is
+#: within 0.01 of the limit's CDF; at 4000 it takes most of a minute.
+DEFAULT_SIZES = (400, 500, 600, 800, 1000, 1250, 1500, 2000, 2500, 3000, 4000)
+#: At a large γ the default size grows until there are this many rows.
+DEFAULT_FEWEST_ROWS = 20
+#: 1.6 GB of complex numbers.
+MAX_ENTRIES = 100_000_000
+#: A value that is left out is missed if none that is kept lies within this factor of it.
+NEAR = 1.5
+#: Rounding may change the mean eigenvalue by this share, which is a few bars of a histogram.
+MEAN_SHIFT = 0.1
+
+
+class Counts(NamedTuple):
+    """A finite sample of a problem."""
+
+    total_rows: int
+    #: For each of the block's populations, how many rows have each positive variance.
+    rows: Array
+    #: For a diagonal block, how many columns have each of its values.
+    columns: Array
+
+    @classmethod
+    def of(cls, problem: Problem, weights: Array, size: int) -> "Counts":
+        total, block = round(size / problem.gamma), problem.block
+        shares = problem.rows.shares if problem.rows else np.ones(1)
+        rows = np.array([apportion(shares, n) for n in apportion(weights, total)[block.members]])
+        diagonal = isinstance(block, DiagonalBlock)
+        return cls(total, rows, apportion(block.shares, size) if diagonal else np.empty(0))
+
+
+def apportion(shares: Array, total: int) -> Array:
+    """Whole counts in proportion. Rounding the running sum spreads the remainders evenly."""
+    return np.diff(np.rint(np.cumsum(shares) * total).astype(int), prepend=0)
+
+
+def lost_in_rounding(problem: Problem, counts: Counts, size: int) -> str:
+    """What makes the finite sample belong to another model, or "" if nothing does."""
+    block, traces = problem.block, problem.block.traces
+    variances = problem.row_variances
+    for k, weight, rows in zip(block.members, problem.weights, counts.rows, strict=True):
+        if not rows.any():
+            return f"populations[{k}], of weight {weight:.3g}, gets no row"
+    if (missed := _missed(variances, counts.rows.sum(axis=0))).size:
+        return f"the row variance {missed.max():.4g} gets no row"
+    if isinstance(block, DiagonalBlock):
+        traces = block.values @ counts.columns / size
+        for values in block.values:
+            if (missed := _missed(values, counts.columns)).size:
+                return f"the eigenvalue {missed.max():.4g} gets no column"
+    exact = problem.weights @ block.traces * (problem.rows.mean if problem.rows else 1)
+    mean = counts.rows @ variances @ traces / counts.total_rows / exact
+    if abs(mean - 1) > MEAN_SHIFT:
+        return f"whole rows and columns make the mean {mean:.2f} times its own"
+    return ""
+
+
+def _missed(values: Array, counts: Array) -> Array:
+    kept, dropped = np.sort(values[counts > 0]), values[(counts == 0) & (values > 0)]
+    return dropped[np.searchsorted(kept, dropped / NEAR) == np.searchsorted(kept, dropped * NEAR)]
+
+
+def _default_size(mixture: Mixture) -> int:
+    problem = whole_problem(mixture)
+    least = max(DEFAULT_SIZES[0], int(min(DEFAULT_FEWEST_ROWS * mixture.gamma, 4e6)))
+    larger = {*DEFAULT_SIZES, len(mixture.populations[0])}
+    for wanted in [least, *sorted(n for n in larger if least < n <= DEFAULT_SIZES[-1])]:
+        if wanted > least and _entries(mixture, wanted) > MAX_ENTRIES:
+            break
+        size = checked_size(mixture, wanted)
+        if not lost_in_rounding(problem, Counts.of(problem, mixture.weights, size), size):
+            return size
+    return checked_size(mixture, least)
+
+
+def checked_size(mixture: Mixture, size: int | None) -> int:
+    gamma = mixture.gamma
+    if size is None:
+        return _default_size(mixture)
+    size = whole_number("size", size, 1)
+    if any(population.ndim == 2 for population in mixture.populations):
+        copy = len(mixture.populations[0])
+        size = copy * max(1, round(size / copy))
+    if round(size / gamma) < 1:
+        raise ValueError(f"size is {size}, which leaves no row at gamma = {gamma:g}; raise size")
+    if _entries(mixture, size) > MAX_ENTRIES:
+        raise ValueError(f"size is {size}, past the limit of {MAX_ENTRIES:,} entries; lower size")
+    return size
+
+
+def _entries(mixture: Mixture, size: int) -> float:
+    """The rows of each variance are drawn as one square at the most."""
+    return size * min(size / mixture.gamma, size * len(whole_problem(mixture).row_variances))
