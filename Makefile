@@ -24,6 +24,7 @@ soak: $(VENV)/.test
 bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.solvers
 	$(BIN)/python -m benchmarks.batches
+	$(BIN)/python -m benchmarks.detection
 
 bench-page: $(VENV)/.test
 	$(BIN)/python -m tests.browser.chromium

@@ -6,9 +6,13 @@ from .compute.devices import gpu_problem
 from .diagnostics.landscape import landscape
 from .diagnostics.trace import trace
 from .edge_newton.settings import EdgeNewton
+from .inference.denoise import denoise
+from .inference.detect import detect
+from .inference.table import detect_in_table
 from .mixandmix import MixAndMix
 from .model.mixture import Mixture
 from .simulation.eigenvalues import simulate
+from .simulation.spike import simulate_spike
 from .spectra.batch import solve_many
 from .spectra.solve import solve
 from .spectra.spectrum import Spectrum
@@ -24,11 +28,15 @@ __all__ = [
     "Spectrum",
     "covariances",
     "critical_gammas",
+    "denoise",
+    "detect",
+    "detect_in_table",
     "follow_gaps",
     "gpu_problem",
     "landscape",
     "rows",
     "simulate",
+    "simulate_spike",
     "solve",
     "solve_many",
     "sweep",

@@ -21,6 +21,7 @@ ORDER = {
         "spectra",
         "splitting",
         "diagnostics",
+        "inference",
         "__init__",
     ],
     "explorer": [

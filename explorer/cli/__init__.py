@@ -67,7 +67,13 @@ def parser() -> argparse.ArgumentParser:
     settings.add_argument("--method", type=str.lower, choices=["edge-newton", "mixandmix"])
     settings.add_argument("--device", choices=["auto", "cpu", "gpu"])
     settings.add_argument(
-        "--observed", metavar="FILE", help="eigenvalues to hold against the support"
+        "--observed", metavar="FILE", help="eigenvalues to test, with the mixture as noise"
+    )
+    settings.add_argument(
+        "--columns", metavar="M", help="with --observed, if only the leading ones are given"
+    )
+    settings.add_argument(
+        "--singular-values", action="store_true", default=None, help="--observed holds those of X"
     )
 
     out = solve.add_argument_group("output")

@@ -16,11 +16,12 @@ from ..files import imports
 from ..files.exports import script, tables
 from ..files.exports.figure import FORMATS, figure
 from ..files.links import link_of, scenario_at
-from ..files.readers.read import read_covariances, read_observed, read_table
+from ..files.readers.read import read_covariances, read_draws, read_observed, read_table
 from ..files.readers.typed import parse_list, parse_number
 from ..files.stored import from_json, to_json
-from ..results.observed import verdict
+from ..results.observed import judge
 from ..results.spectrum import Solved, solve_scenario
+from ..results.verdict import as_data, verdict
 from ..scenario import limits
 from ..scenario.edits import Edits
 from ..scenario.presets import preset
@@ -40,6 +41,7 @@ def run(arguments: argparse.Namespace) -> int:
     notes: list[str] = []
     with limits.using(limits.LIBRARY), warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
+        warnings.filterwarnings("ignore", "The top bulk has too few")  # the verdict says so
         scenario = _with_settings(_source(arguments, notes), arguments, notes)
         link = _link(scenario) if arguments.link else None
         if arguments.python and not arguments.save and script.needs_file(scenario):
@@ -55,12 +57,14 @@ def run(arguments: argparse.Namespace) -> int:
             bar_format="Solving {l_bar}{bar}| {elapsed}",
         ) as bar:
             solved = solve_scenario(scenario, lambda done: bar.update(done - bar.n))
+        judged = judge(scenario, solved) if scenario.observed else None
         _write_files(arguments, solved)
     esd = solved.spectrum
-    notes += verdict(scenario.observed, esd) if scenario.observed else []
+    notes += verdict(judged) if judged else []
     for note in filter(None, [*notes, esd.message]):
         say(note)
-    print(tables.bulks_json(esd).rstrip() if arguments.json else link or format(esd, "all"))
+    found = as_data(judged) if judged else None
+    print(tables.bulks_json(esd, found).rstrip() if arguments.json else link or format(esd, "all"))
     return 0 if esd.converged else NOT_CONVERGED
 
 
@@ -128,9 +132,14 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
         return {("rows", "kind"): kind} | {("rows", name): value for name, value in numbers}
 
     def observed(path: str) -> Edits:
-        read = _read(path, partial(read_observed, Path(path).name))
-        notes.extend(read.notes)
-        return imports.from_observed(path, read).edits
+        draws, own = _read(path, partial(read_draws, Path(path).name))
+        notes.extend(own)
+        return imports.from_observed(path, draws, own).edits
+
+    def reading(name: str, value: object) -> Edits:
+        if not scenario.observed:
+            raise ValueError("it goes with --observed")
+        return {("observed_as", name): value}
 
     changes: dict[str, Callable[..., Edits]] = {
         "gamma": lambda text: {("gamma",): parse_number(text)},
@@ -139,6 +148,8 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
         "method": lambda name: {("solver", "method"): name},
         "device": lambda name: {("solver", "device"): name},
         "observed": observed,
+        "columns": lambda text: reading("columns", parse_number(text)),
+        "singular_values": partial(reading, "singular_values"),
     }
     for flag, change in changes.items():
         if (value := getattr(arguments, flag)) is not None:

@@ -10,10 +10,10 @@ from solver_core import Mixture
 from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits, added
 from ..scenario.limits import PAGE
-from ..scenario.matrix import Matrix
-from ..scenario.settings import Population, Scenario
+from ..scenario.matrix import Array, Matrix
+from ..scenario.settings import Population, Reading, Scenario
 from ..scenario.wording import counted
-from .readers.read import Observed, Read
+from .readers.read import Read
 from .readers.tables import Table
 
 #: Where covariances go: in place of all the populations, beside them, or into one.
@@ -74,9 +74,12 @@ def from_table(name: str, table: Table) -> Imported:
     return Imported(edits, [*report, *table.notes])
 
 
-def from_observed(name: str, observed: Observed) -> Imported:
-    report = [f"{name}: {counted(len(observed.values), 'observed eigenvalue')}.", *observed.notes]
-    return Imported({("observed",): observed.values}, report)
+def from_observed(name: str, draws: Array, notes: list[str]) -> Imported:
+    edits: Edits = {
+        ("observed",): tuple(draws.ravel().tolist()),
+        ("observed_as",): Reading(draws=len(draws)),
+    }
+    return Imported(edits, [f"{name}: {counted(draws.size, 'observed value')}.", *notes])
 
 
 def _populations(names: list[str], specs: list[Covariance], weights: list[float]) -> Edits:

@@ -112,7 +112,9 @@ def _joined(data: Any, kept: bytes | None) -> Any:
         )
     try:
         parts: Any = parsed(kept)
-        for population, bulky in zip(data["populations"], parts["covariances"], strict=True):
+        for population, bulky in zip(
+            data.setdefault("populations", [{}]), parts["covariances"], strict=True
+        ):
             population["covariance"] = population.get("covariance", {}) | bulky
         rows = data.get("rows", {}) | {"variances": parts.get("variances", Rows().variances)}
         return data | {"observed": parts["observed"], "rows": rows}

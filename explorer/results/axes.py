@@ -39,12 +39,12 @@ class Axes(NamedTuple):
         density = esd.density if x is esd.x else esd.pdf(x)
         return density * x if self.log_x else density
 
-    def window(self, spectra: Sequence[Spectrum], observed: Sequence[float] = ()) -> "Window":
+    def window(self, spectra: Sequence[Spectrum], marks: Sequence[float] = ()) -> "Window":
         """Wide enough for all the spectra, and as high as the middle one needs."""
         across = np.array([self.x_limits(esd) for esd in spectra])
         up = sorted((self.y_limits(esd) for esd in spectra), key=lambda pair: pair[1])
-        # Observed outliers are shown, unless they would squeeze the bulks out of sight.
-        largest = 1.04 * max(observed, default=0)
+        # Outliers are shown, unless they would squeeze the bulks out of sight.
+        largest = 1.04 * max(marks, default=0)
         right = max(across.max(), largest if self.log_x else min(largest, 4 * across.max()))
         return Window(self, (across.min(), right), up[len(up) // 2])
 

@@ -1,56 +1,140 @@
-"""A user's own eigenvalues, held against a spectrum."""
+"""A user's own eigenvalues: which of them stand out from the model, taken as noise."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
+from dataclasses import dataclass
+from statistics import median_low
+from typing import Any
 
 import numpy as np
 
-from solver_core import Spectrum
+from solver_core import detect
 
 from ..scenario.matrix import Array
-from ..scenario.wording import counted
+from ..scenario.settings import Scenario
+from .analysis import Progress
 from .axes import Axes
 from .histogram import empirical_cdf, histogram
+from .spectrum import AfterSolve, Solved
 
 #: Eigenvalues below this share of the largest are rounded zeros.
 ZERO = 1e-12
-#: Sampling moves the mean by far less than this factor, and a missing 1/N by far more.
-SUSPECT_RATIO = 3
+LEVEL = 0.05
+#: The mean ratio of neighbouring spacings, smaller over larger, in one real sample, and its
+#: scatter for one pair. Two samples in one list do not repel each other, and give 0.42.
+SPACING_RATIO, SPACING_SCATTER = 0.53, 0.3
 
 
-def cleaned(observed: Sequence[float]) -> Array:
-    values = np.sort(observed)
-    return np.where(np.abs(values) > ZERO * np.abs(values).max(), values, 0)
+@dataclass(frozen=True, eq=False)
+class Judged:
+    """`detections` has one for each draw, and `values` their eigenvalues, rising."""
+
+    solved: Solved
+    values: Array
+    rows: int
+    columns: int
+    detections: list[Any]
+    #: Whether the zeros of wide data were left out, or all but the leading eigenvalues.
+    without_zeros: bool
+    leading_only: bool
+    #: Whether one list holds several draws, so that no probability means anything.
+    pooled: bool
+    #: Whether their squares fit the model and they do not.
+    like_singular_values: bool
+
+    @property
+    def count(self) -> int:
+        return int(median_low(found.count for found in self.detections))
+
+    @property
+    def outstanding(self) -> Array:
+        return np.concatenate([found.eigenvalues[: found.count] for found in self.detections])
+
+    @property
+    def fits(self) -> bool:
+        return all(fits(found, self.leading_only) for found in self.detections)
+
+    def steps(self, axes: Axes) -> tuple[Array, Array]:
+        """Their histogram's outline or their CDF: each height holds from its x to the next."""
+        if self.leading_only:
+            return np.empty(0), np.empty(0)
+        missing = len(self.values) * self.columns - self.values.size
+        values = np.append(np.zeros(max(missing, 0)), np.sort(self.values, axis=None))
+        if axes.cdf:
+            return empirical_cdf(values)
+        edges, heights = histogram(values, self.solved.spectrum, axes.log_x)
+        return np.append(edges[:1], edges), np.pad(heights, 1)[: 2 * len(edges)]
 
 
-def outside(observed: Sequence[float], esd: Spectrum) -> Array:
-    """Those in no bulk. A zero is inside if there is an atom."""
-    values = cleaned(observed)
-    begun = np.searchsorted(esd.support[:, 0], values, side="right")
-    ended = np.searchsorted(esd.support[:, 1], values, side="left")
-    return values[(begun == ended) & ~((values == 0) & (esd.atom > 0))]
+def fits(found: Any, leading_only: bool = False) -> bool:
+    """Noise of the right kind is within 3 eigenvalues or so, growing as the logarithm."""
+    allowed = 1.5 + np.log(len(found.eigenvalues)) / 2
+    return bool(found.misfit <= allowed and (leading_only or not is_runaway(found)))
 
 
-def steps(observed: Sequence[float], esd: Spectrum, axes: Axes) -> tuple[Array, Array]:
-    """Their histogram's outline or their CDF: each height holds from its x to the next."""
-    if axes.cdf:
-        return empirical_cdf(cleaned(observed))
-    edges, heights = histogram(cleaned(observed), esd, axes.log_x)
-    return np.append(edges[:1], edges), np.pad(heights, 1)[: 2 * len(edges)]
+def is_runaway(found: Any) -> bool:
+    """Against a wrong model, eigenvalues are set aside until the few left happen to fit."""
+    return bool(found.count > max(np.count_nonzero(found.eigenvalues) / 3, 5))
 
 
-def verdict(observed: Sequence[float], esd: Spectrum) -> list[str]:
-    count, strays = len(observed), outside(observed, esd)
-    above = np.count_nonzero(strays > esd.support.max(initial=0))
-    lines = [
-        f"{len(strays)} of {counted(count, 'observed eigenvalue')} fall outside the support, "
-        f"{above} of them above it. A finite sample overshoots the edges a little, so one just "
-        "outside is no surprise."
-    ]
-    ratio, rows = np.mean(observed) / (esd.moment(1) or np.inf), count / esd.mixture.gamma
-    if ratio > SUSPECT_RATIO:
-        likely = "which is close to" if rows / 2 < ratio < 2 * rows else "and this γ implies"
-        lines.append(
-            f"Their mean is {ratio:.3g} times the model's, {likely} N = {rows:.0f}. "
-            "Is a factor 1/N missing? The model is for XᴴX/N."
-        )
-    return lines
+class Verdict(AfterSolve[Judged]):
+    def wanted(self) -> bool:
+        return self.ready and bool(self.scenario.observed)
+
+    def inputs(self) -> object:
+        return self.solved, self.scenario.observed, self.scenario.observed_as
+
+    def compute(self, progress: Progress) -> Iterator[Judged]:
+        yield judge(self.scenario, self.solved)
+
+    def shown(self) -> Judged | None:
+        return self.latest if self.scenario.observed else None
+
+
+def judge(scenario: Scenario, solved: Solved) -> Judged:
+    esd, reading = solved.spectrum, scenario.observed_as
+    given = np.reshape(scenario.observed, (reading.draws, -1))
+    values = np.sort(given, axis=1)
+    values = values**2 if reading.singular_values else values
+    values = np.where(values > ZERO * values.max(axis=1, keepdims=True), values, 0)
+    count, zeros = values.shape[1], np.count_nonzero(values[0] == 0)
+    # An SVD of wide data gives no zeros, or one after centring.
+    without_zeros = esd.atom * count >= 2 and zeros < esd.atom * count / 2 and zeros <= 1
+    implied = round(count / (1 - esd.atom)) if without_zeros else count
+    columns = max(reading.columns or implied, count)
+    rows = max(1, round(columns / esd.mixture.gamma))
+    values = values / rows if reading.singular_values else values
+    pooled = count > (reading.columns or count) or _is_pooled(given[0])
+
+    def tested(own: Array) -> Any:
+        if np.count_nonzero(own) > rows:
+            raise ValueError(
+                f"{np.count_nonzero(own)} observed eigenvalues are not zero, but γ = "
+                f"{esd.mixture.gamma:.4g} gives only N = {rows} rows. Check γ"
+            )
+        return detect(own, rows, esd.mixture, columns=columns, level=LEVEL)
+
+    detections = [tested(own) for own in values]
+    leading_only = count < (1 - esd.atom) * columns - 1.5
+    doubted = not (reading.singular_values or fits(detections[0], leading_only))
+    squares_fit = doubted and fits(tested(values[0] ** 2), leading_only)
+    wide = columns > count and not leading_only
+    return Judged(
+        solved, values, rows, columns, detections, wide, leading_only, pooled, squares_fit
+    )
+
+
+def _is_pooled(given: Array) -> bool:
+    """Whether a list is sorted in equal runs, or lacks the repulsion between one draw's values."""
+    for sign in (1, -1):
+        ends = np.flatnonzero(sign * np.diff(given) < 0) + 1
+        if (
+            ends.size
+            and ends[0] > 4
+            and np.array_equal(ends, np.arange(ends[0], len(given), ends[0]))
+        ):
+            return True
+    spacings = np.diff(np.sort(given[given > ZERO * given.max()]))
+    if len(spacings) < 50 or not spacings.all():  # ties come from rounding, which hides it
+        return False
+    ratios = np.minimum(spacings[1:], spacings[:-1]) / np.maximum(spacings[1:], spacings[:-1])
+    return bool(ratios.mean() < min(SPACING_RATIO - 3 * SPACING_SCATTER / len(ratios) ** 0.5, 0.48))

@@ -60,6 +60,32 @@ class Simulation(Settings):
     seed: int = setting(0, "Seed", "The same seed gives the same draws.", 0, MAX_SEED)
 
 
+class Spike(Settings):
+    strength: float | None = setting(
+        None,
+        "Strength ℓ",
+        "The variance that it adds along one direction.",
+        1e-200,
+        1e200,
+        span=(0.1, 10),
+    )
+    population: int | None = setting(
+        None, "Spike in", "The rows that have the spike.", 0, PAGE.populations - 1
+    )
+
+
+class Reading(Settings):
+    """How the observed values are to be taken."""
+
+    draws: int = Field(default=1, ge=1)
+    columns: int | None = setting(
+        None, "Columns M", "Give it if these are only the leading eigenvalues.", 1, 10**9
+    )
+    singular_values: bool = setting(
+        False, "Singular values", "Of X, so that an eigenvalue is s²/N."
+    )
+
+
 class View(Settings):
     cdf: bool = setting(False, "CDF", "The share of the eigenvalues up to x.")
     log_x: bool = setting(False, "Log x", "Plots x·f(x), so that area is still mass.")
@@ -69,7 +95,7 @@ class View(Settings):
     compare: bool = setting(
         False, "Compare methods", "Overlays both, and plots MIXANDMIX minus Edge-Newton."
     )
-    tab: Literal["solver", "splitting", "bulks", "data"] = setting(
+    tab: Literal["solver", "splitting", "spike", "bulks", "data"] = setting(
         "solver", "Tab", "The one that is open."
     )
     probe: float | None = setting(
@@ -98,7 +124,9 @@ class Scenario(Settings):
     solver: Solver = Solver()
     simulation: Simulation = Simulation()
     view: View = View()
+    spike: Spike = Spike()
     observed: Numbers = ()
+    observed_as: Reading = Reading()
 
     @field_validator("populations", mode="before")
     @classmethod
@@ -121,6 +149,10 @@ class Scenario(Settings):
         if len(sizes) > 1:
             shown = " but ".join(f"{name} has M = {size}" for size, name in list(sizes.items())[:2])
             raise ValueError(f"The sizes differ: {shown}. Matrices need one size")
+        if len(self.observed) % self.observed_as.draws:
+            raise ValueError(
+                f"The observed values do not make {self.observed_as.draws} equal draws"
+            )
         if self.solver.method == "mixandmix" or self.view.compare:
             self.solver.check_grid(max(p.covariance.coordinates for p in self.populations))
         return self

@@ -16,7 +16,7 @@ from solver_core import ConvergenceWarning
 def prepare() -> None:
     # The page shows these itself, beside the plot.
     warnings.filterwarnings("ignore", category=ConvergenceWarning)
-    warnings.filterwarnings("ignore", message="The simulation differs")
+    warnings.filterwarnings("ignore", message="The simulation differs|The top bulk has too few")
     # The browser describes a widget in full the first time that it names it in an event.
     warnings.filterwarnings("ignore", message="reference already known")
     # Jobs share the cores among themselves. BLAS threads would only spin while they wait for one.

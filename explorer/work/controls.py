@@ -11,7 +11,7 @@ from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits
 from ..scenario.mixture import mixture_of
 from ..scenario.rows import Rows
-from ..scenario.settings import Path, Population, Scenario, Simulation, View
+from ..scenario.settings import Path, Population, Reading, Scenario, Simulation, Spike, View
 from ..scenario.solver import Solver
 from .mirror import Mirror, mirroring
 from .state import Store
@@ -29,6 +29,16 @@ class SimulationControls(Mirror):
 
 @mirroring(Rows)
 class RowsControls(Mirror):
+    pass
+
+
+@mirroring(Spike)
+class SpikeControls(Mirror):
+    pass
+
+
+@mirroring(Reading)
+class ReadingControls(Mirror):
     pass
 
 
@@ -73,21 +83,28 @@ class PopulationControls(Mirror):
         return super()._edits(scenario, name, value)
 
 
+#: Each part of the controls, with its place in the scenario.
+PARTS: dict[str, tuple[type[Mirror], str]] = {
+    "rows": (RowsControls, "rows"),
+    "solver": (SolverControls, "solver"),
+    "simulation": (SimulationControls, "simulation"),
+    "spike": (SpikeControls, "spike"),
+    "reading": (ReadingControls, "observed_as"),
+    "display": (DisplayControls, "view"),
+}
+
+
 @mirroring(Scenario)
 class Controls(Mirror):
     populations = param.List(constant=True, item_type=PopulationControls)
-    rows = param.ClassSelector(class_=RowsControls, constant=True)
-    solver = param.ClassSelector(class_=SolverControls, constant=True)
-    simulation = param.ClassSelector(class_=SimulationControls, constant=True)
-    display = param.ClassSelector(class_=DisplayControls, constant=True)
+    rows, solver, simulation, spike, reading, display = (
+        param.ClassSelector(class_=kind, constant=True) for kind, _ in PARTS.values()
+    )
 
     def __init__(self, store: Store) -> None:
         super().__init__(store)
         with param.edit_constant(self):
-            self.rows = RowsControls(store, ("rows",))
-            self.solver = SolverControls(store, ("solver",))
-            self.simulation = SimulationControls(store, ("simulation",))
-            self.display = DisplayControls(store, ("view",))
+            self.param.update({name: kind(store, (key,)) for name, (kind, key) in PARTS.items()})
         # A place keeps its object after a removal, so that its widgets can be used again.
         self._places: list[PopulationControls] = []
         store.follow(lambda: self.reflect(store.scenario))
@@ -101,7 +118,7 @@ class Controls(Mirror):
         count = len(scenario.populations)
         for index in range(len(self._places), count):
             self._places.append(PopulationControls(self.store, ("populations", index)))
-        for part in (*self._places[:count], self.rows, self.solver, self.simulation, self.display):
+        for part in (*self._places[:count], *(getattr(self, name) for name in PARTS)):
             part.reflect(scenario)
         super().reflect(scenario)
         if len(self.populations) != count:

@@ -9,7 +9,7 @@ from ..checks import Array
 from ..compute.intervals import spread_out
 from .bulks import LOCAL_SCALE
 from .mesh import ORDER, Bulks, Stencils, angle_of
-from .table import Nodes
+from .table import LOWER, UPPER, Nodes
 
 #: Points that are interpolated at once, so that their stencils fit in the cache.
 CHUNK = 4096
@@ -87,6 +87,10 @@ class BulkCurve:
 
         self._inside(x, e, interpolated)
         self._inside(x, accurate, lambda _, cell, __: self._smooth_cells[cell])
+        if len(self.table):
+            nearest = np.minimum(np.searchsorted(self.nodes, x), len(self.table) - 1)
+            on_edge = (self.nodes[nearest] == x) & np.isin(self.table.kind[nearest], (LOWER, UPPER))
+            e[on_edge], accurate[on_edge] = self.table.e[nearest[on_edge]], True
         return e, accurate
 
     @cached_property

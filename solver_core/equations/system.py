@@ -14,7 +14,7 @@ import numpy as np
 
 from ..checks import EPS, Array
 from ..compute.backend import Backend
-from ..compute.stacks import apply
+from ..compute.stacks import apply, inverses
 from ..model.blocks import DenseBlock, DiagonalBlock
 from ..model.structure import Problem
 from .coupling import Response, coupling_of
@@ -134,6 +134,11 @@ class Equations:
         )
         blur = SINGLE_ROUNDING * noise.sum(axis=1, keepdims=True) / np.abs(stiffness)
         return linear._replace(blur=blur, bow=third / (response.c * response.lever))
+
+    def log_slope(self, owner: Array, z: Array, e: Array) -> Array:
+        """At a solution, dy/dlog z."""
+        linear = self.linearise(owner, z, e)
+        return -apply(inverses(np.eye(self.unknowns) - linear.jacobian), linear.drift)
 
     def fold(self, owner: Array, x: Array, e: Array) -> tuple[Linearisation, Fold]:
         """Linearise the equations and J's spectral radius at real (x, e)."""

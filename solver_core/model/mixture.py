@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import GAMMA_RANGE, MAX_DENSE_SIZE, Array, number, proportions
+from ..checks import GAMMA_RANGE, MAX_DENSE_SIZE, Array, number, numeric_array, proportions
 from .blocks import Block, DenseBlock
 from .row_law import RowLaw
 from .structure import Problem, Structure
@@ -174,6 +174,23 @@ def checked_mixture(mixture: object) -> Mixture:
     if not isinstance(mixture, Mixture):
         raise ValueError(f"mixture is a {type(mixture).__name__}; give a Mixture")
     return mixture
+
+
+def checked_strengths(mixture: Mixture, name: str, strength: ArrayLike) -> Array:
+    """A spike's ℓ for each population."""
+    values, count = numeric_array(name, strength), len(checked_mixture(mixture).weights)
+    if values.shape not in ((), (count,)) or values.dtype.kind == "c":
+        raise ValueError(
+            f"{name} is {values}; give one real number, or one for each population ({count})"
+        )
+    if values.min() < 0:
+        raise ValueError(f"{name} includes the negative value {values.min():g}; give 0 or more")
+    return values + np.zeros(count)
+
+
+def fingerprint(mixture: Mixture) -> object:
+    """Equal for mixtures that differ only in γ."""
+    return mixture._structure.digest, mixture.weights.tobytes(), mixture._rows and mixture._rows.key
 
 
 def _law(row_variances: ArrayLike | None) -> RowLaw | None:

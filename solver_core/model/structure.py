@@ -1,5 +1,6 @@
 """What is worked out once for a list of populations, and the problems made from it."""
 
+import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -91,6 +92,13 @@ class Structure:
             )
         self.live = np.array([(values * self.shares).any() for values in self.eigenvalues])
         self._blocks: dict[bytes, tuple[Block, list[Block]]] = {}
+
+    @cached_property
+    def digest(self) -> bytes:
+        digest = hashlib.blake2b(self.shares.tobytes())
+        for population in self.populations:
+            digest.update(f"{population.shape}{population.dtype}".encode() + population.tobytes())
+        return digest.digest()
 
     def blocks(self, weights: Array) -> tuple[Block, list[Block]]:
         """The populations that matter as one block, and as mutually orthogonal blocks."""

@@ -3,13 +3,14 @@
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..checks import EPS, Array, whole_number
 from ..compute.backend import Backend
 from ..compute.devices import on_device
 from ..compute.inversion import eigenvalues
 from ..compute.products import LOCKED_OUTPUTS
-from ..model.mixture import Mixture
+from ..model.mixture import Mixture, checked_strengths
 from .sampler import Sampler, gram
 
 
@@ -21,6 +22,7 @@ def simulate(
     field: str = "complex",
     rng: Any = None,
     device: str = "auto",
+    spike: ArrayLike | None = None,
 ) -> Array:
     """Eigenvalues of XᴴX/N for Gaussian rows: a sorted row for each draw, zeros included.
 
@@ -35,6 +37,8 @@ def simulate(
         "complex" or "real" entries. Both have the same limit.
     rng
         A seed or a `numpy.random.Generator`.
+    spike
+        Adds a generic spike: one strength ℓ, or one for each population.
 
     Returns
     -------
@@ -52,7 +56,8 @@ def simulate(
     (3, 100)
     """
     draws = whole_number("draws", draws, 1)
-    sampler = Sampler(mixture, size, field, rng)
+    strengths = None if spike is None else checked_strengths(mixture, "spike", spike)
+    sampler = Sampler(mixture, size, field, rng, strengths)
     size, rows = sampler.size, sampler.counts.total_rows
 
     def compute(backend: Backend) -> Array:

@@ -37,14 +37,16 @@ PointSolver = Callable[[Array], list[PointSolution]]
 
 
 def solution_at(problem: Problem, curve: Curve, z: Array, exact: bool) -> PointSolution:
-    """Solve at each z with Im z ≥ 0. A point exactly on an edge is lifted a little.
+    """Solve at each z with Im z ≥ 0. A point on an edge that the curve lacks is lifted a little.
 
     Unless `exact`, the curve's own e is kept wherever it is as accurate as the curve.
     """
     equations, z = Equations([problem], CPU), z.astype(complex)
     e, accurate = curve.unknowns(z.real)
     e = e + np.zeros(equations.unknowns)
-    rows = np.flatnonzero(exact | ~accurate | (z.imag != 0))
+    # Only an edge is both accurate and real. There the root is double, and cannot be improved on.
+    kept = accurate & ~(exact & e.imag.any(axis=1)) & (z.imag == 0)
+    rows = np.flatnonzero(~kept)
     if rows.size:
         z[rows], roots = find_roots_even_on_edges(equations, z[rows], TOLERANCE, TOLERANCE, e[rows])
         polish_gaps(equations, z[rows], roots)

@@ -8,14 +8,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import elementwise
 
-from ..checks import Array, frozen, number
+from ..checks import Array, choice, frozen, number, whole_number
 from ..compute.threads import serial_blas
+from ..edge_newton.curve import BulkCurve
 from ..equations.solution import Solution
-from ..model.mixture import Mixture, independent_problems, whole_problem
+from ..model.mixture import Mixture, checked_strengths, independent_problems, whole_problem
 from .averages import integral, on_arrays
+from .outliers import Outliers, Spiked, checked_direction
 from .parts import Makeup, true_variances
 from .pointwise import PointSolution, solution_at
 from .stieltjes import stieltjes
+from .top_edge import TopEdge
 
 #: Half a terminal's height.
 REPR_ROWS = 12
@@ -179,6 +182,75 @@ class Spectrum:
         (2, 3)
         """
         return self.ppf(np.random.default_rng(rng).random(size))
+
+    def outliers(self, strength: ArrayLike, direction: ArrayLike | None = None) -> Outliers:
+        """Where a spike puts eigenvalues outside the bulks, inner gaps included.
+
+        The spike adds the variance `strength` along `direction` to the rows, after their scaling.
+        It is one ℓ, or one for each population. `direction` has length M; None is generic.
+
+        Returns
+        -------
+        Outliers
+            The rising array `x`, and each eigenvector's squared `overlap` with the direction.
+
+        Examples
+        --------
+        >>> found = solve(Mixture([[1]], gamma=0.5)).outliers(2)
+        >>> found.x.round(9), found.overlap.round(9)
+        (array([3.75]), array([0.7]))
+        """
+        strengths = checked_strengths(self.mixture, "strength", strength)
+        vector, exact = checked_direction(self.mixture, direction), self._with_exact_edges
+        with serial_blas(), np.errstate(all="ignore"):
+            spiked = Spiked(self.mixture, exact._solve_at, strengths, vector)
+            return spiked.outliers(exact.support, self.atom)
+
+    @cached_property
+    def threshold(self) -> float:
+        """The weakest generic spike, equal in all populations, that leaves the top edge."""
+        exact = self._with_exact_edges
+        with serial_blas(), np.errstate(all="ignore"):
+            spiked = Spiked(self.mixture, exact._solve_at, np.ones(len(self.mixture.weights)))
+            r, load = spiked.factors(exact.support[-1, 1:])
+        return float(-1 / (r * load)[0])
+
+    def largest(self, size: int, *, field: str = "real") -> Any:
+        """The law of the largest eigenvalue with `size` columns of "real" or "complex" entries.
+
+        Returns
+        -------
+        scipy.stats frozen distribution
+            Tracy-Widom, about the top edge. It warns if the top bulk has only a handful.
+
+        Examples
+        --------
+        >>> round(float(solve(Mixture([[1]], gamma=1)).largest(100).ppf(0.95)), 3)
+        4.115
+        """
+        from .tracy_widom import BETAS, LAWS  # scipy.stats is slow to import
+
+        law, edge = LAWS[BETAS[choice("field", field, BETAS)]], self._top_edge
+        edge.warn_if_thin(whole_number("size", size, 1))
+        return law(loc=edge.x, scale=edge.width(size))
+
+    @cached_property
+    def _top_edge(self) -> TopEdge:
+        exact = self._with_exact_edges
+        return TopEdge.of(exact._curves, exact.masses)
+
+    @property
+    def _with_exact_edges(self) -> "Spectrum":
+        exact = self if isinstance(self._curves[0], BulkCurve) else self._by_edge_newton
+        if not all(len(curve.support) for curve in exact._curves):
+            raise ValueError(f"The spectrum lacks its edges. {exact.message}")
+        return exact
+
+    @cached_property
+    def _by_edge_newton(self) -> "Spectrum":
+        from .solve import solve  # which imports this module
+
+        return solve(self.mixture)
 
     def _in_bulks(
         self, x: ArrayLike, function: Callable[[Array, list[PointSolution]], Array], outside: float

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from solver_core import covariances
+from solver_core import covariances, simulate
 from tests.browser.driver import Explorer, free_port, panel_serve, running
 from tests.truth import reference
 
@@ -91,10 +91,13 @@ def test_a_large_matrix_survives_a_reload_and_a_saved_file(visit, tmp_path):
     app.upload("Open scenario", saved)
     shows(app, support)
 
-    (observed := tmp_path / "observed.txt").write_text("0.5\n1\n2\n5\n19\n" + "\n" * 5_000_000)
+    values = simulate(reference("two-deltas")[0], size=100, field="real", rng=0, spike=40)[0]
+    (observed := tmp_path / "observed.txt").write_text(
+        "\n".join(map(str, values)) + "\n" * 5_000_000
+    )
     app.upload("Observed values", observed)
-    expect(app.page.get_by_text("2 of 5 observed eigenvalues fall outside")).to_be_visible()
-    app.until(lambda: app.data("strays")["x"].tolist() == [2, 19])
+    expect(app.page.get_by_text("1 of 100 observed eigenvalues stands out")).to_be_visible()
+    app.until(lambda: app.data("outstanding")["x"].tolist() == [values[-1]])
 
 
 def test_a_lost_server_is_reported_and_a_reload_brings_the_scenario_back(browser):

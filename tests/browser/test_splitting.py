@@ -27,3 +27,17 @@ def test_the_phase_diagram_the_ticks_and_play(visit):
     assert app.x_range("density") == pytest.approx(axes)
     app.press("Stop")
     expect(app.status).to_contain_text("5 draws")
+
+
+def test_the_strength_moves_an_outlier_out_of_the_edge(visit):
+    app = visit("?preset=mp")
+    app.press("Spike", role="tab")
+    expect(app.page.get_by_text("Threshold 0.7071")).to_be_visible()
+    app.type("Strength ℓ, typed", 2)
+    app.until(lambda: app.data("outliers")["x"] == pytest.approx([3.75]))
+    assert app.data("spike now")["overlap"] == pytest.approx([0.7])
+    app.page.get_by_role("slider", name="Strength").press("Home")
+    app.until(lambda: not app.data("outliers")["x"].size)
+    expect(app.page.get_by_text("Tracy-Widom at M = 100")).to_be_visible()
+    drawn = app.data("spike draws")
+    assert drawn["overlap"][0] < 0.1 < 0.7 < drawn["overlap"][-1]

@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from ...results.axes import Axes
+from ...results.observed import judge
 from ...results.sample import Sample
 from ...results.spectrum import Solved
 from ...scenario.settings import Scenario
@@ -29,14 +30,16 @@ def figure(scenario: Scenario, solved: Solved, sample: Sample | None, kind: str)
 
     from .overlay import Drawing
 
-    drawing = Drawing(solved.spectrum, Axes.of(scenario.view), "matplotlib", scenario.observed)
+    judged = judge(scenario, solved) if scenario.observed else None
+    marks = [judged.values.max()] if judged else []
+    drawing = Drawing(solved.spectrum, Axes.of(scenario.view), "matplotlib", marks)
     drawing.bulks()
     if sample:
         drawing.sample(sample.eigenvalues, "Monte Carlo")
     if scenario.is_filled:
         drawing.parts(scenario.populations)
-    if scenario.observed:
-        drawing.observed(scenario.observed, "Observed")
+    if judged:
+        drawing.observed(judged)
     drawing.curve(f"Limit at γ = {scenario.gamma:.4g}")
     drawing.populations(scenario.populations)
     drawing.atom()

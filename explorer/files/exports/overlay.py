@@ -10,7 +10,7 @@ from solver_core import Spectrum
 
 from ...results.axes import Axes, Window
 from ...results.histogram import empirical_cdf, histogram
-from ...results.observed import steps
+from ...results.observed import Judged
 from ...results.spectrum import rug, shares_on_grid
 from ...scenario import palette
 from ...scenario.matrix import Array
@@ -32,10 +32,10 @@ class Drawing:
     """
 
     def __init__(
-        self, esd: Spectrum, axes: Axes, backend: str, observed: Sequence[float] = ()
+        self, esd: Spectrum, axes: Axes, backend: str, marks: Sequence[float] = ()
     ) -> None:
         self._esd, self._axes, self._backend = esd, axes, backend
-        self._window: Window = axes.window([esd], observed)
+        self._window: Window = axes.window([esd], marks)
         self._x = hv.Dimension("x", label="Eigenvalue x", range=self._window.across)
         self._y = hv.Dimension("y", label=axes.label, range=self._window.up)
         self._layers: list[hv.Element] = []
@@ -71,10 +71,14 @@ class Drawing:
         bars = hv.Histogram(data, kdims=self._x, vdims=self._y, label=label)
         self._add(bars, color=palette.SAMPLE, fill_alpha=0.5, line_width=0, line_alpha=0)
 
-    def observed(self, values: Sequence[float], label: str) -> None:
-        x, y = steps(values, self._esd, self._axes)
-        line = hv.Curve((x, self._window.lifted(y)), self._x, self._y, label=label)
+    def observed(self, judged: Judged) -> None:
+        x, y = judged.steps(self._axes)
+        line = hv.Curve((x, self._window.lifted(y)), self._x, self._y, label="Observed")
         self._add(line, color=palette.FOURTH, line_width=2, interpolation="steps-post")
+        if len(x := judged.outstanding):
+            places = x, np.full(len(x), self._window.level(0.1))
+            marks = hv.Scatter(places, self._x, self._y, label="Above the noise")
+            self._add(marks, color=palette.FOURTH, marker="d")
 
     def curve(self, label: str = "") -> None:
         line = hv.Curve(self._window.curve(self._esd), self._x, self._y, label=label)

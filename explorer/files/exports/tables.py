@@ -22,8 +22,8 @@ def summary(esd: Spectrum) -> dict[str, Any]:
     }
 
 
-def bulks_json(esd: Spectrum) -> str:
-    return json.dumps(summary(esd), indent=1) + "\n"
+def bulks_json(esd: Spectrum, more: dict[str, Any] | None = None) -> str:
+    return json.dumps(summary(esd) | (more or {}), indent=1) + "\n"
 
 
 def curve_json(esd: Spectrum) -> str:

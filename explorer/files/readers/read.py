@@ -20,6 +20,9 @@ from .layout import framed
 from .numerals import quoted
 from .tables import Table, frame_of_arrays, tabled
 
+#: Draws of one model agree in their mean and median far better than this factor.
+ALIKE = 1.3
+
 
 class Read(NamedTuple):
     covariances: list[Covariance]
@@ -89,20 +92,26 @@ def read_observed(name: str, data: bytes) -> Observed:
     Returns
     -------
     Observed
-        `values`, all in one tuple, and `notes`.
+        `values`, draw after draw in one tuple, and `notes`.
 
     Examples
     --------
     >>> read_observed("seen.txt", b"0.5\\n1.25\\n3\\n").values
     (0.5, 1.25, 3.0)
     """
+    draws, notes = read_draws(name, data)
+    return Observed(tuple(draws.ravel().tolist()), notes)
+
+
+def read_draws(name: str, data: bytes) -> tuple[Array, list[str]]:
+    """Observed eigenvalues, a row for each draw, and the notes."""
     with _noting() as notes:
         content = opened(name, data, notes, "observed")
         if isinstance(content, Grid):
             frame = covariances.without_index(framed(content, notes), notes)
         else:
             frame = _one_array(covariances.numeric(content, notes), notes)
-        return Observed(tuple(_observed(frame, notes).tolist()), notes)
+        return np.atleast_2d(_observed(frame, notes)), notes
 
 
 def _one_array(arrays: dict[str, Array], notes: list[str]) -> Frame:
@@ -138,13 +147,27 @@ def _observed(frame: Frame, notes: list[str]) -> Array:
         return _observed(frame.only(list(range(1, columns))), notes)
     if rows == columns and np.allclose(frame.values, frame.values.conj().T, rtol=1e-2):
         raise ValueError("The file holds a symmetric matrix; give its eigenvalues as a list")
-    if columns == 2 or frame.names:
+    _check_count(rows * columns)
+    values = covariances.eigenvalues(frame, notes)
+    # A draw is sorted, or else it is the longer way.
+    by_row, by_column = (_are_sorted(lines) for lines in (values, values.T))
+    draws = (
+        values
+        if (by_row if by_row != by_column else columns > rows) and not frame.names
+        else values.T
+    )
+    middles = np.median(draws, axis=1) + draws.mean(axis=1)
+    if (columns == 2 or frame.names) and middles.max() > ALIKE * middles.min():
         raise ValueError(
             f"The file has {columns} columns; keep only the eigenvalues, or head them 'eigenvalue'"
         )
-    _check_count(rows * columns)
-    notes.append(f"Pooled all {rows}×{columns} values as one list of eigenvalues.")
-    return covariances.eigenvalues(frame, notes).ravel()
+    notes.append(f"Read {len(draws)} draws of {draws.shape[1]} eigenvalues each.")
+    return draws
+
+
+def _are_sorted(lines: Array) -> bool:
+    steps = np.diff(lines)
+    return lines.shape[1] > 2 and bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _check_count(count: float) -> None:

@@ -83,6 +83,7 @@ class SliderField(Field):
     start, end = param.Number(), param.Number()
     log = param.Boolean(default=False)
     digits = param.Integer(default=6)
+    otherwise = param.Number(default=1, doc="What it shows while the setting is None.")
 
     def _build(self) -> Any:
         self.slider, self.box = self._widgets(
@@ -98,6 +99,7 @@ class SliderField(Field):
         # Panel would wait 50 ms for further moves, but the engine already skips stale ones.
         self.slider._debounce = 5
         self.dress(self.label)
+        self._covered = True
         self.slider.param.watch(self._slide, "value")
         self.slider.param.watch(self._release, "value_throttled")
         self.box.param.watch(lambda event: self._enter(partial(parse_number, event.new)), "value")
@@ -109,6 +111,12 @@ class SliderField(Field):
 
     def dress(self, label: str, colour: str | None = None) -> None:
         raise NotImplementedError
+
+    def cover(self, start: float, end: float, otherwise: float) -> None:
+        if (start, end) != (self.start, self.end):
+            self.param.update(start=start, end=end, otherwise=otherwise)
+            self._covered = False
+            self._refresh(force=True)
 
     def position(self, value: float) -> float:
         return math.log10(max(value, 1e-300)) if self.log else value
@@ -130,10 +138,11 @@ class SliderField(Field):
         self._mark(error)
         if error:
             return
-        self.box.value = f"{self.value:.{self.digits}g}"
+        value = self.otherwise if self.value is None else self.value
+        self.box.value = f"{value:.{self.digits}g}"
         # Writing a dragged value back would pull the thumb to where it was a moment ago.
-        if not math.isclose(self._value_at(self.slider.value), self.value):
-            held = self.value or self.start
+        if not (self._covered and math.isclose(self._value_at(self.slider.value), value)):
+            held, self._covered = value or self.start, True
             self.slider.param.update(
                 start=self.position(min(self.start, held)),
                 end=self.position(max(self.end, held)),

@@ -16,6 +16,10 @@ MARGIN = (7, 6)
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": MARGIN}
 
 
+def optional_number(text: str) -> float | None:
+    return parse_number(text) if text.strip() else None
+
+
 def show_number(value: float | None) -> str:
     if value is None:
         return ""
@@ -72,7 +76,7 @@ class Switch(Field):
         return widget
 
     def _widget(self) -> Any:
-        return pmui.Checkbox(**_about(self), margin=(0, 6))
+        return pmui.Checkbox(**_about(self), margin=(0, 6), **self.look)
 
     def _show(self, error: str) -> None:
         self.view.value = self.value

@@ -56,7 +56,7 @@ class Density(pn.viewable.Viewer):
         # During Play the axes fit a few of its spectra, and so stay still.
         frames = store.result(Playback)
         spectra = frames.spectra if frames else (solved.spectrum,)
-        canvas.fit_to(spectra, store.scenario.observed)
+        canvas.fit_to(spectra, [x for layer in self._layers for x in layer.reach()])
         for layer in self._layers:
             layer.update(solved)
         entries = [entry for layer in self._layers for entry in layer.entries(solved)]

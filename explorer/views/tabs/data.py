@@ -8,15 +8,15 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ...files import imports
-from ...files.readers.read import read_covariances, read_observed, read_table
+from ...files.readers.read import read_covariances, read_draws, read_table
 from ...files.readers.tables import Table
 from ...files.stored import from_json
-from ...results.observed import verdict
-from ...results.spectrum import Solve
+from ...results.observed import Verdict
+from ...results.verdict import verdict
 from ...scenario.presets import SAMPLE_CREDIT, SAMPLE_TABLE
 from ...work.controls import Controls
 from ..browser import Upload
-from ..controls.fields import relabel
+from ..controls.fields import Switch, Text, optional_number, relabel
 from ..controls.populations import numbered_names
 
 HELP = [
@@ -38,13 +38,19 @@ class DataTab(pn.viewable.Viewer):
         super().__init__()
         self._store, self._lines, self._problem = controls.store, HELP, ""
         self._table: tuple[str, bytes] | None = None
-        self._judged: tuple[object, list[str]] = None, []
         self._quiet = False
         self._target = pmui.Select(label="Goes into", options={"All": "all"}, width=170, **SMALL)
         self._label = pmui.Select(label="Label column", options=[AUTOMATIC], width=170, **SMALL)
         self._transpose = pmui.Checkbox(label="Transpose", **SMALL)
         self._standardise = pmui.Checkbox(label="Standardise", **SMALL)
         self._table_options = pn.Row(self._label, self._transpose, self._standardise, visible=False)
+        reading = controls.reading.param
+        self._observed_options = pn.Row(
+            Text.from_param(
+                reading.columns, parse=optional_number, look={"sizing_mode": None, "width": 170}
+            ),
+            Switch.from_param(reading.singular_values, look={"align": "center"}),
+        )
         self._clear = pmui.Button(
             label="Clear", variant="text", on_click=self._clear_observed, **SMALL
         )
@@ -53,7 +59,7 @@ class DataTab(pn.viewable.Viewer):
         )
         for widget in self._table_options:
             widget.param.watch(self._read_table, "value")
-        self._store.follow(self._show, Solve)
+        self._store.follow(self._show, Verdict)
 
     def __panel__(self) -> pn.Row:
         def upload(text: str, tooltip: str, received: Callable[[str, bytes], None]) -> Upload:
@@ -76,6 +82,7 @@ class DataTab(pn.viewable.Viewer):
         )
         right = pn.Column(
             self._table_options,
+            self._observed_options,
             self._report,
             scroll="y-auto",
             sizing_mode="stretch_both",
@@ -119,9 +126,7 @@ class DataTab(pn.viewable.Viewer):
         self._read(name, lambda: read_covariances(name, data), use)
 
     def _observed(self, name: str, data: bytes) -> None:
-        self._read(
-            name, lambda: imports.from_observed(name, read_observed(name, data)), self._apply
-        )
+        self._read(name, lambda: imports.from_observed(name, *read_draws(name, data)), self._apply)
 
     def _open(self, name: str, data: bytes) -> None:
         def use(scenario: Any) -> None:
@@ -165,25 +170,21 @@ class DataTab(pn.viewable.Viewer):
 
     def _clear_observed(self, _: object) -> None:
         self._lines, self._problem = HELP, ""
-        self._store.act(lambda _: {("observed",): ()})
+        self._store.act(lambda _: {("observed",): (), ("observed_as",): {}})
 
     def _refuse(self, message: str) -> None:
         self._problem = message
         self._show()
 
     def _show(self) -> None:
-        scenario, solved = self._store.scenario, self._store.result(Solve)
+        scenario, judged = self._store.scenario, self._store.result(Verdict)
         if scenario.view.tab != "data":
             return
         targets = {"All populations": "all", "A new population": "new", **numbered_names(scenario)}
         if list(targets) != self._target.labels:
             relabel(self._target, targets)
         self._clear.disabled = not scenario.observed
-        if self._judged[0] != (solved, scenario.observed):
-            lines = (
-                verdict(scenario.observed, solved.spectrum) if solved and scenario.observed else []
-            )
-            self._judged = (solved, scenario.observed), lines
+        self._observed_options.visible = bool(scenario.observed)
         problem = f'<p class="problem">{html.escape(self._problem)}</p>' * bool(self._problem)
-        lines = [line for line in (*self._judged[1], *self._lines) if line]
+        lines = [line for line in (*(verdict(judged) if judged else ()), *self._lines) if line]
         self._report.object = problem + "".join(f"<p>{html.escape(line)}</p>" for line in lines)

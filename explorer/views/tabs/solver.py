@@ -8,12 +8,11 @@ from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
 from bokeh.palettes import Cividis256
 from bokeh.plotting import figure
 
-from ...files.readers.typed import parse_number
 from ...results.probe import COLD, CURRENT, NEWTON, PLAIN, Probe, Probed, outcome
 from ...results.spacing import along_axis
 from ...scenario import palette
 from ...work.controls import Controls
-from ..controls.fields import Choice, Text
+from ..controls.fields import Choice, Text, optional_number
 from ..controls.populations import numbered_names
 from ..controls.slider import Slider
 from ..plots.charts import chart, pane, show_image, source, veil
@@ -63,7 +62,7 @@ class SolverTab(pn.viewable.Viewer):
         names = numbered_names(self._store.scenario)
         self._unknown = Choice.from_param(settings.unknown, options=names, look=narrow)
         return pn.Row(
-            Text.from_param(settings.probe, parse=_optional_number, look=narrow),
+            Text.from_param(settings.probe, parse=optional_number, look=narrow),
             self._unknown,
             Slider.from_param(settings.height, log=True),
             sizing_mode="stretch_width",
@@ -165,7 +164,3 @@ class SolverTab(pn.viewable.Viewer):
         # Bokeh cannot lay out a figure that has no data yet.
         if not self._plots.objects:
             self._plots.objects = self._panes
-
-
-def _optional_number(text: str) -> float | None:
-    return parse_number(text) if text.strip() else None

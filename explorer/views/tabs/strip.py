@@ -9,9 +9,16 @@ from ...work.controls import Controls
 from .bulks import BulksTab
 from .data import DataTab
 from .solver import SolverTab
+from .spike import SpikeTab
 from .splitting import SplittingTab
 
-TABS = {"solver": SolverTab, "splitting": SplittingTab, "bulks": BulksTab, "data": DataTab}
+TABS = {
+    "solver": SolverTab,
+    "splitting": SplittingTab,
+    "spike": SpikeTab,
+    "bulks": BulksTab,
+    "data": DataTab,
+}
 STYLE = {"& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0}}
 
 

@@ -15,6 +15,7 @@ from explorer.results.comparison import compare
 from explorer.results.probe import COLD, CURRENT, NEWTON, PLAIN, outcome, probe
 from explorer.results.sample import draw_samples
 from explorer.results.spectrum import solve_scenario
+from explorer.results.spike import threshold_of
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import preset
 from explorer.views.header.lessons import Lessons
@@ -500,3 +501,27 @@ def test_rows_that_differ():
         s.says(f"it is {s.esd(rows__kind='equal').moment(2) - 1:.2f}")
 
         truth.says("stays at 1", truth.esd().variances([0.2, 1, 4]) == approx(1))
+
+
+def test_when_a_spike_shows():
+    with reading("09-when-a-spike-shows") as (below, above, edge, loud):
+        s, esd = below, below.esd()
+        s.says(r"variance $\ell$")
+        s.says(r"$$\ell > \sqrt\gamma$$", esd.threshold == approx(s.gamma**0.5))
+        s.says(f"from {s.scenario.spike.strength} to 0.7")
+        s.says("overlap stays at 0", not esd.outliers(0.7).x.size)
+
+        s, (weak, strong) = above, (above.esd().outliers(strength) for strength in (1, 2))
+        s.says(r"$$x = (1 + \ell)(1 + \gamma/\ell)$$", strong.x == approx([3 * 1.25]))
+        s.says(f"from {s.scenario.spike.strength:g} to 2")
+        s.says(f"from {weak.x[0]:g} to {strong.x[0]:g}")
+        s.says(f"from {weak.overlap[0]:.2f} to {strong.overlap[0]:.2f}")
+
+        edge.says(f"in {esd.largest(100).sf(esd.support.max()):.0%} of the draws")
+
+        s, noisy = loud, loud.esd()
+        s.says(f"strength {s.scenario.spike.strength:g},")
+        s.says("20 times", s.scenario.covariances[1].eigenvalues == (20,))
+        s.says("weight to 0")
+        s.says(f"of {threshold_of(noisy, np.array([1, 0])):.3g}, not {esd.threshold:.3g}")
+        s.says("in the gap", gap(noisy)[0] < noisy.outliers([2, 0]).x[0] < gap(noisy)[1])

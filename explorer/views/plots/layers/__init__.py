@@ -4,6 +4,7 @@ from .comparison import ComparisonLayer
 from .layer import Layer
 from .limit import Atom, Bulks, Curve, Grid, Rug
 from .observed import Observed
+from .outliers import OutlierPins
 from .parts import Parts
 from .probe import ProbeLine
 from .sample import SampleLayer
@@ -18,5 +19,6 @@ LAYERS: tuple[type[Layer], ...] = (
     Rug,
     ComparisonLayer,
     ProbeLine,
+    OutlierPins,
     Atom,
 )

@@ -37,6 +37,10 @@ class Layer(ABC):
     def draw(self, content: Any) -> None:
         """Fill the sources."""
 
+    def reach(self) -> tuple[float, ...]:
+        """Points beyond the bulks that the x axis should show."""
+        return ()
+
     def entries(self, solved: Solved) -> list[Entry]:
         """Its part of the legend."""
         return []

@@ -1,10 +1,8 @@
-"""A user's own eigenvalues, with a cross at each that lies outside the support."""
-
-from typing import Any
+"""A user's own eigenvalues, with a cross at each that stands out."""
 
 from bokeh.plotting import figure
 
-from ....results.observed import outside, steps
+from ....results.observed import Judged, Verdict
 from ....results.spectrum import Solved
 from ....scenario import palette
 from ..canvas import FRAME
@@ -12,28 +10,39 @@ from ..key import Entry
 from .layer import Layer
 from .limit import RUG_HEIGHT
 
-#: More crosses would merge into a bar.
-MOST_STRAYS = 500
-
 
 class Observed(Layer):
-    def content(self, solved: Solved) -> Any:
-        observed = self.store.scenario.observed
-        return (observed, solved.spectrum) if observed else None
+    follows = (Verdict,)
+
+    def content(self, solved: Solved) -> Judged | None:
+        return self.store.result(Verdict)
+
+    def reach(self) -> tuple[float, ...]:
+        judged = self.store.result(Verdict)
+        return (float(judged.values.max()),) if judged else ()
 
     def build(self, plot: figure) -> None:
-        self._steps, self._strays = self.source("observed", "x", "y"), self.source("strays", "x")
+        self._steps, self._marks = (
+            self.source("observed", "x", "y"),
+            self.source("outstanding", "x"),
+        )
+        self._cutoff = self.source("cutoff", "x")
         plot.step("x", "y", source=self._steps, color=palette.FOURTH, line_width=2, mode="after")
-        cross = {"marker": "x", "size": 11, "line_width": 3, "color": palette.FOURTH}
-        plot.scatter("x", 2 * RUG_HEIGHT, source=self._strays, **cross, **FRAME)
+        line = {"color": palette.FOURTH, "line_dash": "dotted", "line_width": 2}
+        plot.segment("x", 0, "x", 0.5, source=self._cutoff, **line, **FRAME)
+        cross = {"marker": "x", "size": 13, "line_width": 3, "color": palette.FOURTH}
+        plot.scatter("x", 2 * RUG_HEIGHT, source=self._marks, **cross, **FRAME)
 
-    def draw(self, content: Any) -> None:
-        observed, esd = content
-        x, y = steps(observed, esd, self.axes)
+    def draw(self, judged: Judged) -> None:
+        x, y = judged.steps(self.axes)
         self._steps.data = {"x": x, "y": self.canvas.window.lifted(y)}
-        strays = outside(observed, esd)
-        self._strays.data = {"x": strays[:: 1 + len(strays) // MOST_STRAYS]}
-        self._label = f"Observed, {len(strays)} outside"
+        self._marks.data = {"x": judged.outstanding}
+        self._cutoff.data = {"x": [judged.detections[0].cutoff]}
 
     def entries(self, solved: Solved) -> list[Entry]:
-        return [Entry(self._label, palette.FOURTH, "solid", rank=3)] if self._drawn else []
+        judged = self.content(solved)
+        return (
+            [Entry(f"Observed, {judged.count} above noise", palette.FOURTH, "solid", 3)]
+            if judged
+            else []
+        )

@@ -5,13 +5,11 @@ import pytest
 
 from explorer.files.exports.figure import figure
 from explorer.files.exports.script import script
-from explorer.results.observed import outside, verdict
 from explorer.results.sample import draw_samples
 from explorer.results.spectrum import solve_scenario
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import preset, presets
 from explorer.scenario.settings import checked
-from solver_core import simulate
 
 HOSTILE = "$\\nope$ <b>\nraise SystemExit # np."
 MIXED = [
@@ -52,21 +50,13 @@ def test_names_stay_text_in_the_figure(view):
     edits = {
         ("populations", 0, "name"): HOSTILE,
         ("view", view): True,
-        ("observed",): (0, 1, 9),
+        ("observed",): (0, 0, 0, 0, 1, 2, 9, 90),
         ("gamma",): 2,
     }
     scenario = preset("two-deltas").edited(edits)
     picture = figure(scenario, solve_scenario(scenario), None, "svg")
     assert b"nope" in picture
     assert not [tag for tag in ET.fromstring(picture).iter() if tag.tag.endswith("}b")]
-
-
-def test_observed_eigenvalues_are_counted_and_a_missing_factor_is_noticed():
-    esd = solve_scenario(preset("two-deltas")).spectrum
-    assert outside([0, 0.1, 1, 2, 3, 20], esd).tolist() == [0, 0.1, 2, 20]
-    sample = simulate(esd.mixture, size=100, rng=0)[0]
-    assert "1/N" not in " ".join(verdict(sample, esd))
-    assert "close to N = 200. Is a factor 1/N missing?" in verdict(200 * sample, esd)[1]
 
 
 def test_the_figure_has_the_bulks_with_their_masses():

@@ -1,0 +1,203 @@
+"""A spike's outliers, how they move with its strength, and simulations of both."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from solver_core import Spectrum, simulate, simulate_spike
+
+from ..scenario.matrix import Array
+from ..scenario.settings import Scenario
+from .analysis import GRACE_SECONDS, Load, Progress
+from .spectrum import AfterSolve, Solved, is_instant
+
+#: The slider reaches this factor below and above the threshold.
+REACH = 5
+#: Until a strength is chosen, it is this many thresholds.
+OPENING_STRENGTH = 2.5
+#: Strengths on the curves, and simulated ones. Each of the first costs a search for a root.
+CURVE_POINTS, DRAWN_POINTS = 16, 9
+#: A few hundred draws of this size take about a second.
+LARGEST_SIZE = 100
+#: The most draws at each strength, and the draws of pure noise for each of Monte Carlo's.
+SPIKED_DRAWS, NOISE_DRAWS = 3, 40
+#: A factor of two is then narrowed to four digits.
+BISECTIONS = 14
+
+
+def pattern_of(scenario: Scenario) -> tuple[float, ...]:
+    """1 for each population that has the spike."""
+    chosen, count = scenario.spike.population, len(scenario.populations)
+    everyone = chosen is None or chosen >= count
+    return tuple(float(everyone or k == chosen) for k in range(count))
+
+
+def top_outlier(esd: Spectrum, strengths: Array) -> tuple[float, float]:
+    return _top(esd, esd.outliers(strengths))
+
+
+def _top(esd: Spectrum, found: Any) -> tuple[float, float]:
+    """The largest eigenvalue and its overlap. Below the threshold it stays at the edge."""
+    edge = esd.support[-1, 1]
+    return (found.x[-1], found.overlap[-1]) if found.x.max(initial=0) > edge else (edge, 0.0)
+
+
+def threshold_of(esd: Spectrum, pattern: Array) -> float:
+    if pattern.all():
+        return esd.threshold
+    if not pattern @ esd.mixture.weights:
+        raise ValueError("The spike's population has no rows; raise its weight")
+    low = esd.threshold  # a spike in fewer rows needs more
+    while not top_outlier(esd, 2 * low * pattern)[1]:
+        low *= 2
+    high = 2 * low
+    for _ in range(BISECTIONS):
+        middle = (low * high) ** 0.5
+        low, high = (low, middle) if top_outlier(esd, middle * pattern)[1] else (middle, high)
+    return (low * high) ** 0.5
+
+
+@dataclass(frozen=True, eq=False)
+class Transition:
+    """The top outlier against the strength. The simulated parts come later, and are empty first."""
+
+    solved: Solved
+    pattern: tuple[float, ...]
+    threshold: float
+    curve: Array  # rows of strength, x and overlap
+    drawn: Array  # the same
+    size: int = 0
+    largest: Array | None = None  # of pure noise, for each draw
+    law: Array | None = None  # rows of x and the Tracy-Widom density
+
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.threshold / REACH, self.threshold * REACH
+
+    @property
+    def is_thin(self) -> bool:
+        """Whether the top bulk has too few eigenvalues for the Tracy-Widom law."""
+        return is_thin(self.solved.spectrum, self.size)
+
+
+def is_thin(esd: Spectrum, columns: int) -> bool:
+    """The library warns at the same count."""
+    return bool(round(esd.masses[-1] * columns, 6) < 10)
+
+
+class SpikeCurves(AfterSolve[Transition]):
+    """They do not depend on the chosen strength, so they stay while its slider moves."""
+
+    activity = "Spiking"
+
+    def wanted(self) -> bool:
+        return self.ready and self.scenario.view.tab == "spike"
+
+    def inputs(self) -> object:
+        return self.solved, pattern_of(self.scenario), self.scenario.simulation
+
+    def load(self) -> Load:
+        return Load.HEAVY
+
+    def compute(self, progress: Progress) -> Iterator[Transition]:
+        esd, pattern = self.solved.spectrum, pattern_of(self.scenario)
+        weights = np.array(pattern)
+        threshold = threshold_of(esd, weights)
+        curve: list[tuple[float, ...]] = []
+        # The overlap rises steeply just past the threshold.
+        for factor in [1 / REACH, *REACH ** (np.linspace(0, 1, CURVE_POINTS) ** 2)]:
+            progress(len(curve) / CURVE_POINTS / 4)
+            strength = threshold * factor
+            curve.append((strength, *top_outlier(esd, strength * (factor > 1) * weights)))
+        found = Transition(self.solved, pattern, threshold, np.array(curve), np.empty((0, 3)))
+        yield found
+        if self.scenario.simulation.draws:
+            yield from self._simulated(found, progress)
+
+    def _simulated(self, found: Transition, progress: Progress) -> Iterator[Transition]:
+        esd, settings = self.solved.spectrum, self.scenario.simulation
+        options: dict[str, Any] = {
+            "field": settings.field,
+            "rng": np.random.default_rng(settings.seed),
+        }
+        copy = (
+            len(esd.mixture.populations[0])
+            if any(p.ndim == 2 for p in esd.mixture.populations)
+            else 1
+        )
+        drawn: list[Array] = []
+        draws = min(settings.draws, SPIKED_DRAWS)
+        for strength in np.geomspace(*found.span, DRAWN_POINTS):
+            progress(0.25 + len(drawn) / DRAWN_POINTS / 4)
+            spike = strength * np.array(found.pattern)
+            own = simulate_spike(
+                esd.mixture,
+                spike,
+                size=min(settings.size, 2 * LARGEST_SIZE),
+                draws=draws,
+                **options,
+            )
+            drawn.append(np.column_stack([np.full(draws, strength), own.x, own.overlap]))
+        yield (found := replace(found, drawn=np.concatenate(drawn)))
+        wanted = max(min(settings.size, LARGEST_SIZE), int(esd.mixture.gamma) + 1)
+        size, largest = copy * max(1, round(wanted / copy)), []
+        for batch in range(settings.draws):
+            progress(0.5 + batch / settings.draws / 2)
+            largest.append(simulate(esd.mixture, size=size, draws=NOISE_DRAWS, **options)[:, -1])
+        law = esd.largest(size, field=settings.field)
+        x = np.linspace(law.ppf(1e-4), law.isf(1e-3), 100)
+        yield replace(found, size=size, largest=np.concatenate(largest), law=np.c_[x, law.pdf(x)])
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    solved: Solved
+    strength: float
+    x: Array
+    overlap: Array
+
+    @property
+    def top(self) -> tuple[float, float]:
+        return _top(self.solved.spectrum, self)
+
+
+class Outliers(AfterSolve[Placed]):
+    """They follow a preview too, so that they are as live as the curve."""
+
+    urgent = True
+
+    def wanted(self) -> bool:
+        alike = self.solved and self.solved.scenario.is_like(self.scenario)
+        return bool(alike and self.scenario.view.tab == "spike" and self._strength)
+
+    def inputs(self) -> object:
+        return self.solved, self._strength, pattern_of(self.scenario)
+
+    def load(self) -> Load:
+        return Load.INSTANT if is_instant(self.scenario) else Load.HEAVY
+
+    def delay(self) -> float:
+        return 0
+
+    def grace(self) -> float:
+        return GRACE_SECONDS
+
+    def compute(self, progress: Progress) -> Iterator[Placed]:
+        strength = self._strength
+        found = self.solved.spectrum.outliers(strength * np.array(pattern_of(self.scenario)))
+        yield Placed(self.solved, strength, found.x, found.overlap)
+
+    def shown(self) -> Placed | None:
+        return self.latest if self.scenario.view.tab == "spike" else None
+
+    @cached_property
+    def _strength(self) -> float:
+        curves = self.results.get(SpikeCurves)
+        return self.scenario.spike.strength or (opening_strength(curves) if curves else 0)
+
+
+def opening_strength(transition: Transition) -> float:
+    return float(f"{OPENING_STRENGTH * transition.threshold:.3g}")

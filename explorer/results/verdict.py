@@ -1,0 +1,120 @@
+"""What was detected, in words and as plain data."""
+
+from typing import Any
+
+import numpy as np
+
+from ..scenario.wording import counted
+from .observed import LEVEL, Judged, is_runaway
+from .spike import is_thin
+
+#: More p-values, or more draws' counts, would not be read.
+MOST_LISTED = 8
+
+
+def verdict(judged: Judged) -> list[str]:
+    """Whatever undermines the count comes before it."""
+    return [*_doubts(judged), *_counts(judged), *_readings(judged)]
+
+
+def p_value(p: float) -> str:
+    return f"p = {p:.2g}" if p >= 1e-10 else "p < 1e-10"
+
+
+def listed(found: Any) -> str:
+    pairs = zip(found.eigenvalues[:MOST_LISTED], found.p_values, strict=False)
+    return ", ".join(f"{x:.4g} ({p_value(p)})" for x, p in pairs) + ", …" * (
+        found.count > MOST_LISTED
+    )
+
+
+def details(found: Any, probabilities: bool = True) -> dict[str, Any]:
+    return {
+        "count": found.count,
+        "scale": found.scale,
+        "cutoff": found.cutoff,
+        "eigenvalues": found.eigenvalues[: found.count].tolist(),
+        "p_values": found.p_values.tolist() if probabilities else None,
+        "strengths": found.strengths.tolist(),
+        "overlaps": found.overlaps.tolist(),
+        "misfit": found.misfit,
+        "level": LEVEL,
+    }
+
+
+def as_data(judged: Judged) -> dict[str, Any]:
+    """With several draws, the first level has the details of one with the median count."""
+    each = [details(found, not judged.pooled) for found in judged.detections]
+    typical = next(own for own in each if own["count"] == judged.count)
+    about = {name: bool(getattr(judged, name)) for name in ("fits", "leading_only", "pooled")}
+    shape = {"rows": judged.rows, "columns": judged.columns}
+    return {
+        "components": judged.count,
+        "detection": typical | about | shape | ({"draws": each} if len(each) > 1 else {}),
+    }
+
+
+def _doubts(judged: Judged) -> list[str]:
+    lines = []
+    if not (judged.fits or judged.pooled):
+        worst = max(judged.detections, key=lambda found: (is_runaway(found), found.misfit))
+        cause = f"it is off by up to {worst.misfit:.1f} eigenvalues"
+        if is_runaway(worst):
+            cause = f"{worst.count} eigenvalues had to be set aside"
+        advice = "Check γ and the populations, and give M (--columns) if these are the largest."
+        if judged.like_singular_values:
+            advice = "Their squares fit: are they singular values (--singular-values)?"
+        lines.append(
+            f"The rest does not fit the model: {cause}, so the count is not to be trusted. {advice}"
+        )
+    if judged.pooled:
+        lines.append(
+            "The list seems to hold several draws, so there are no p-values. Put each draw in a "
+            "column of its own to have them judged apart."
+        )
+    return lines
+
+
+def _counts(judged: Judged) -> list[str]:
+    first, *others = judged.detections
+    scale = float(np.median([found.scale for found in judged.detections]))
+    if others:
+        counts = ", ".join(str(found.count) for found in judged.detections[: 3 * MOST_LISTED])
+        more = ", …" * (len(others) >= 3 * MOST_LISTED)
+        opening = f"The {len(others) + 1} draws were judged apart: {counts}{more} stand out. "
+        opening += "In the first, "
+    else:
+        opening = "At least " * (judged.leading_only and first.count > 0)
+    verb = "stands" if first.count == 1 else "stand"
+    total = counted(judged.values.shape[1], "observed eigenvalue")
+    level = "" if judged.pooled else f" (level {LEVEL:.0%})"
+    line = (
+        f"{opening}{first.count} of {total} {verb} out, above the threshold {first.cutoff:.4g}"
+        f"{level}, with the noise at {first.scale:.3g} times the model's scale"
+    )
+    lines = [f"{line}: {listed(first)}." if first.count and not judged.pooled else f"{line}."]
+    if judged.rows > 6 and judged.rows / 2 < scale < 2 * judged.rows and not judged.leading_only:
+        lines.append(
+            f"That scale is close to N = {judged.rows}. Is a factor 1/N missing? The model is for "
+            "XᴴX/N. The count does not depend on it."
+        )
+    return lines
+
+
+def _readings(judged: Judged) -> list[str]:
+    count, lines = judged.values.shape[1], []
+    if judged.without_zeros:
+        lines.append(
+            f"They were taken as the non-zero ones of M = {judged.columns}, with N = {judged.rows}."
+        )
+    if judged.leading_only:
+        lines.append(
+            f"These are only the leading {count} of M = {judged.columns}. The scale rests on the "
+            "smaller half of them being noise; if they are signal too, there are more components. "
+            "Whether the rest fits the model cannot be told."
+        )
+    if is_thin(judged.solved.spectrum, judged.columns) and not judged.pooled:
+        lines.append(
+            "The model's top bulk has only a handful of eigenvalues, so the p-values are rough."
+        )
+    return lines

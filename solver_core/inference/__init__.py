@@ -1,0 +1,1 @@
+"""From a sample back to a model."""

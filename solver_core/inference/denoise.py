@@ -1,0 +1,39 @@
+"""The low-rank signal in a noisy matrix."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..checks import MAX_DIAGONAL_SIZE, Array
+from ..model.mixture import Mixture
+from ..model.tables import table_of
+from .detect import Trials
+from .noise import checked_noise
+
+
+def denoise(X: ArrayLike, noise: Mixture | None = None, *, level: float = 0.05) -> Array:
+    """The estimate of X's signal with the least squared error. X is not centred.
+
+    The components that `detect` counts are kept, each with its singular value shrunk for the noise
+    in its vectors. `noise` and `level` are as there.
+
+    Returns
+    -------
+    ndarray
+        N×M like X, real or complex.
+
+    Examples
+    --------
+    >>> signal = np.outer(np.ones(200), np.linspace(-1, 1, 50))
+    >>> X = signal + np.random.default_rng(0).normal(size=signal.shape)
+    >>> bool(np.mean((denoise(X) - signal) ** 2) < 0.04)
+    True
+    """
+    data, noise = table_of(X, MAX_DIAGONAL_SIZE), checked_noise(noise)
+    if not data.any():
+        return np.zeros_like(data)
+    left, singular, right = np.linalg.svd(data, full_matrices=False)
+    field = "complex" if data.dtype.kind == "c" else "real"
+    trials = Trials((singular / singular[0]) ** 2, len(data), data.shape[1], noise, level, field)
+    last, _ = trials.run()
+    best = trials.outliers(last)[2] * singular[0]
+    return np.asarray(left[:, : last.aside] * best @ right[: last.aside])
