@@ -52,10 +52,16 @@ def parser() -> argparse.ArgumentParser:
     table.add_argument(
         "--label", metavar="COLUMN", help="the classes' column, by name or number; '' for none"
     )
+    for flag, words in ("--drop", "leave it out"), ("--keep", "take it as a variable"):
+        table.add_argument(flag, action="append", metavar="COLUMN", help=f"{words}; repeatable")
+    table.add_argument(
+        "--header", choices=["yes", "no", "auto"], help="whether the first row is names"
+    )
     table.add_argument("--transpose", action="store_true")
     table.add_argument("--standardise", action="store_true")
 
     settings = solve.add_argument_group("settings")
+    settings.add_argument("--sheet", metavar="NAME", help="of a workbook, by name or number")
     settings.add_argument("--gamma", help="M/N; needed with --covariance")
     settings.add_argument("--weights", nargs="+", metavar="W", help="one for each population")
     settings.add_argument(

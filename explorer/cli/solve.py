@@ -16,8 +16,10 @@ from ..files import imports
 from ..files.exports import script, tables
 from ..files.exports.figure import FORMATS, figure
 from ..files.links import link_of, scenario_at
-from ..files.readers.read import read_covariances, read_draws, read_observed, read_table
+from ..files.readers.read import read_covariances, read_draws, read_observed, understand
+from ..files.readers.tables import Options
 from ..files.readers.typed import parse_list, parse_number
+from ..files.readers.workbook import Sheets
 from ..files.stored import from_json, to_json
 from ..results.observed import judge
 from ..results.spectrum import Solved, solve_scenario
@@ -30,6 +32,7 @@ from ..scenario.settings import Scenario, checked
 from . import say
 
 Content = TypeVar("Content")
+TABLE_FLAGS = ("label", "drop", "keep", "header", "transpose", "standardise")
 NOT_CONVERGED = 1
 LOCAL_PAGE = "http://127.0.0.1:5006/explorer"
 
@@ -58,7 +61,7 @@ def run(arguments: argparse.Namespace) -> int:
         ) as bar:
             solved = solve_scenario(scenario, lambda done: bar.update(done - bar.n))
         judged = judge(scenario, solved) if scenario.observed else None
-        _write_files(arguments, solved)
+        _write_files(arguments, solved, notes)
     esd = solved.spectrum
     notes += verdict(judged) if judged else []
     for note in filter(None, [*notes, esd.message]):
@@ -80,10 +83,11 @@ def _read(path: str, reader: Callable[[bytes], Content]) -> Content:
 
 
 def _source(arguments: argparse.Namespace, notes: list[str]) -> Scenario:
-    if not arguments.data and (
-        arguments.label is not None or arguments.transpose or arguments.standardise
-    ):
-        raise ValueError("--label, --transpose and --standardise go with --data")
+    given = {
+        key: value for key in TABLE_FLAGS if (value := getattr(arguments, key)) not in (None, False)
+    }
+    if given and not arguments.data:
+        raise ValueError(f"--{next(iter(given))} is one of the options that go with --data")
     if arguments.preset is not None:
         return preset(arguments.preset)
     if arguments.scenario is not None:
@@ -93,15 +97,18 @@ def _source(arguments: argparse.Namespace, notes: list[str]) -> Scenario:
     scenario = checked({})
     if arguments.data is not None:
         name = Path(arguments.data).name
-        options = {key: getattr(arguments, key) for key in ("label", "transpose", "standardise")}
-        imported = _read(
-            arguments.data, lambda data: imports.from_table(name, read_table(name, data, **options))
-        )
+        options = Options(**given, sheet=arguments.sheet)
+
+        def imported_from(data: bytes) -> imports.Imported:
+            understood = understand(name, data, options, Sheets(options.sheet))
+            return imports.from_table(name, understood.table(), understood.class_prefix)
+
+        imported = _read(arguments.data, imported_from)
         notes += imported.report
         return scenario.edited(imported.edits)
     for number, path in enumerate(arguments.covariance):
         name = Path(path).name
-        read = _read(path, partial(read_covariances, name))
+        read = _read(path, partial(read_covariances, name, sheet=arguments.sheet))
         imported = imports.from_covariances(scenario, name, read, "new" if number else "all")
         scenario = scenario.edited(imported.edits)
         notes += [f"{name}: {note}" for note in read.notes]
@@ -132,7 +139,8 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
         return {("rows", "kind"): kind} | {("rows", name): value for name, value in numbers}
 
     def observed(path: str) -> Edits:
-        draws, own = _read(path, partial(read_draws, Path(path).name))
+        sheet = None if arguments.data or arguments.covariance else arguments.sheet
+        draws, own = _read(path, partial(read_draws, Path(path).name, sheet=sheet))
         notes.extend(own)
         return imports.from_observed(path, draws, own).edits
 
@@ -167,7 +175,7 @@ def _link(scenario: Scenario) -> str:
     return f"{LOCAL_PAGE}?{query}"
 
 
-def _write_files(arguments: argparse.Namespace, solved: Solved) -> None:
+def _write_files(arguments: argparse.Namespace, solved: Solved, notes: list[str]) -> None:
     scenario, esd = solved.scenario, solved.spectrum
     texts: dict[str, Callable[[], str]] = {
         "csv": lambda: tables.curve_csv(esd),
@@ -181,7 +189,8 @@ def _write_files(arguments: argparse.Namespace, solved: Solved) -> None:
         if path := getattr(arguments, flag):
             Path(path).write_text(make(), "utf-8")
     if arguments.plot:
-        Path(arguments.plot).write_bytes(figure(scenario, solved, None, _suffix(arguments.plot)))
+        drawn = figure(scenario, solved, None, _suffix(arguments.plot), notes)
+        Path(arguments.plot).write_bytes(drawn)
 
 
 def _suffix(path: str) -> str:

@@ -49,10 +49,11 @@ def from_covariances(scenario: Scenario, name: str, read: Read, target: Target) 
     return Imported({("populations", target, "covariance"): specs[0]}, report)
 
 
-def from_table(name: str, table: Table) -> Imported:
+def from_table(name: str, table: Table, prefix: str = "") -> Imported:
     mixture = Mixture.from_data(table.values, table.labels)
     rows, columns = table.values.shape
-    classes, counts = np.unique(table.labels or ["All rows"] * rows, return_counts=True)
+    labels, counts = np.unique(table.labels or ["All rows"] * rows, return_counts=True)
+    classes = [f"{prefix}{label}" for label in labels]
     specs = [Covariance(family="matrix", matrix=Matrix(matrix)) for matrix in mixture.populations]
     edits = _populations([str(label)[:200] for label in classes], specs, mixture.weights.tolist())
     positive = np.concatenate([values[values > 0] for values in mixture.eigenvalues])

@@ -9,7 +9,7 @@ from solver_core import Mixture
 from ..scenario import limits
 from ..scenario.mixture import mixture_of
 from ..scenario.settings import Scenario, checked
-from .readers.delimited import decoded
+from .readers.encodings import decoded
 
 VERSION = 1
 

@@ -19,10 +19,11 @@ class Limits(NamedTuple):
     populations: int
     dense_size: int
     file_bytes: int
+    table_columns: int
 
 
-PAGE = Limits(populations=12, dense_size=512, file_bytes=50_000_000)
-LIBRARY = Limits(populations=256, dense_size=2000, file_bytes=1_000_000_000)
+PAGE = Limits(populations=12, dense_size=512, file_bytes=50_000_000, table_columns=512)
+LIBRARY = Limits(populations=256, dense_size=2000, file_bytes=1_000_000_000, table_columns=2000)
 
 _current = ContextVar("limits", default=PAGE)
 

@@ -3,7 +3,6 @@
 import io
 import threading
 import warnings
-from typing import Any
 
 from ...results.axes import Axes
 from ...results.observed import judge
@@ -14,20 +13,21 @@ from ...scenario.settings import Scenario
 FORMATS = ("svg", "png", "pdf")
 #: The width of a paper's text, at 16:9.
 INCHES = (6.4, 3.6)
-#: Four rows of four.
-MOST_ENTRIES = 16
 # Matplotlib's fonts and settings belong to the process.
 _LOCK = threading.Lock()
 # HoloViews gives each band a colour for its face as well as the one that we choose.
 warnings.filterwarnings("ignore", message="Setting the 'color' property will override")
 
 
-def figure(scenario: Scenario, solved: Solved, sample: Sample | None, kind: str) -> bytes:
+def figure(
+    scenario: Scenario, solved: Solved, sample: Sample | None, kind: str, notes: list[str]
+) -> bytes:
     """The scenario's curve with its overlays, on the axes of its view."""
     # These are slow to import, and rarely needed.
     from holoviews.plotting.mpl import MPLRenderer
     from matplotlib.figure import Figure
 
+    from .legend import legend_above
     from .overlay import Drawing
 
     judged = judge(scenario, solved) if scenario.observed else None
@@ -48,23 +48,7 @@ def figure(scenario: Scenario, solved: Solved, sample: Sample | None, kind: str)
         plot = sheet.subplots()
         overlay = drawing.overlay(aspect="auto", show_legend=True, title="")
         MPLRenderer.instance().get_plot(overlay, fig=sheet, axis=plot)
-        _legend_above(sheet, plot)
+        legend_above(sheet, plot, notes)
         file = io.BytesIO()
         sheet.savefig(file, format=kind, dpi=300)
     return file.getvalue()
-
-
-def _legend_above(sheet: Any, plot: Any) -> None:
-    inside = plot.get_legend()
-    handles, labels = inside.legend_handles, [text.get_text() for text in inside.get_texts()]
-    legend = sheet.legend(
-        handles[:MOST_ENTRIES],
-        labels[:MOST_ENTRIES],
-        loc="outside upper center",
-        ncols=min(len(labels), 4),
-        frameon=False,
-        fontsize=9,
-    )
-    inside.remove()
-    for text in legend.get_texts():
-        text.set_parse_math(False)  # a name may hold dollar signs

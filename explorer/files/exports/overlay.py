@@ -86,7 +86,7 @@ class Drawing:
 
     def populations(self, populations: Sequence[Population]) -> None:
         for population, values in zip(populations, rug(self._esd.mixture), strict=True):
-            name = "".join(c if c.isprintable() else " " for c in population.name[:30])
+            name = "".join(c if c.isprintable() else " " for c in population.name[:60])
             heights = np.full(len(values), self._window.level(0.025))
             marks = hv.Scatter((values, heights), self._x, self._y, label=f"λ of {name}")
             colour = palette.POPULATIONS[population.colour]

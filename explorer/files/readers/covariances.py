@@ -1,6 +1,7 @@
 """Covariances and lists of eigenvalues, from a block of cells or from arrays."""
 
 import re
+from itertools import permutations
 
 import numpy as np
 
@@ -8,18 +9,23 @@ from ...scenario import limits
 from ...scenario.covariance import Covariance
 from ...scenario.limits import MAX_DIAGONAL_SIZE
 from ...scenario.matrix import Array
-from .frame import INDEX_NAME, Frame
+from .arrays import numeric
+from .eigen_columns import named_columns, names_multiplicities, scree_column
+from .frame import Frame
 from .numerals import is_missing, quoted
 from .repair import repaired, squared
+from .words import INDEX_NAME
 
-EIGENVALUE_NAME = re.compile(r"eig|lambda|λ|^values?$|^ev$", re.I)
-MULTIPLICITY_NAME = re.compile(r"mult|weight|count|share|freq|mass|prob|^w$|^times$", re.I)
+_TABLE_HINT = "load observations as a data table (--data)"
 
 
 def from_arrays(arrays: dict[str, Array], notes: list[str]) -> list[Covariance]:
     arrays = numeric(arrays, notes)
+    if (composed := _composed(arrays)) is not None:
+        notes.append("Read the arrays as eigenvalues and their eigenvectors.")
+        arrays = {"": composed}
     vectors = {name: a.ravel() for name, a in arrays.items() if a.size == max(a.shape, default=1)}
-    shares = [name for name in vectors if MULTIPLICITY_NAME.search(name)]
+    shares = [name for name in vectors if names_multiplicities(name)]
     values = [name for name in vectors if name not in shares]
     if len(arrays) == 2 and len(shares) == len(values) == 1:
         pair = vectors[values[0]], vectors[shares[0]]
@@ -52,19 +58,10 @@ def from_arrays(arrays: dict[str, Array], notes: list[str]) -> list[Covariance]:
     return covariances
 
 
-def numeric(arrays: dict[str, Array], notes: list[str]) -> dict[str, Array]:
-    """The arrays of numbers. Single numbers count only when there is nothing else."""
-    kept = {name: a for name, a in arrays.items() if a.dtype.kind in "biufc" and a.size}
-    kept = {name: a for name, a in kept.items() if a.size > 1} or kept
-    if not kept:
-        raise ValueError("The file holds no array of numbers")
-    if others := [quoted(name) for name in arrays if name not in kept]:
-        notes.append(f"Left out {', '.join(others[:10])}: text, or a single number.")
-    return kept
-
-
 def from_frame(frame: Frame, notes: list[str], alone: bool = True) -> Covariance:
-    frame = without_index(frame, notes)
+    if not named_columns(frame) and (scree := scree_column(frame, notes)):
+        return _listed(scree, notes)
+    frame = unwrapped(without_index(frame, notes), notes)
     rows, columns = frame.values.shape
     if rows == 1 and columns == 2 and named_columns(frame):
         return _listed(frame.only(named_columns(frame)), notes)
@@ -94,11 +91,22 @@ def from_frame(frame: Frame, notes: list[str], alone: bool = True) -> Covariance
         if frame.counts_rows(0) and (shares % 1).any() and abs(shares.sum() - 1) > 0.01:
             notes.append("Left out the first column, which numbers the rows.")
             return _listed(frame.only([1]), notes)
+        first = frame.values[:, 0].real
+        if (
+            rows > 5
+            and np.ptp(np.sign(np.diff(first))) == 2
+            and (frame.names or (shares % 1).any())
+            and abs(shares.sum() - 1) > 0.01
+        ):
+            raise ValueError(
+                f"The two columns look like a table of observations; {_TABLE_HINT}, or head them "
+                "eigenvalue,multiplicity"
+            )
         notes.append("Read the two columns as eigenvalues and their multiplicities.")
         return _listed(frame, notes)
     raise ValueError(
         f"The file has {rows} rows and {columns} columns of numbers, which is neither a square "
-        "matrix nor a list of eigenvalues; load observations as a data table"
+        f"matrix nor a list of eigenvalues; {_TABLE_HINT}"
     )
 
 
@@ -121,12 +129,43 @@ def without_index(frame: Frame, notes: list[str]) -> Frame:
     return frame
 
 
+def unwrapped(frame: Frame, notes: list[str]) -> Frame:
+    """One list over several lines, the last of them shorter, as Fortran prints it."""
+    lengths, (rows, columns) = frame.lengths, frame.values.shape
+    ragged = rows > 1 and columns > 2 and (lengths[:-1] == columns).all() and lengths[-1] < columns
+    if frame.names or not ragged or rows == columns or frame.numbers.sum() < lengths.sum():
+        return frame
+    notes.append(f"Read the {rows} lines as one list of {lengths.sum()} numbers.")
+    return Frame.of_array(frame.values[frame.numbers][:, None])
+
+
+def _composed(arrays: dict[str, Array]) -> Array | None:
+    """V diag(w) Vᴴ from a saved `eigh`, or from MATLAB's [V, D]. Without all of V, w alone."""
+    for values, vectors in permutations(arrays.values(), 2) if len(arrays) == 2 else ():
+        if (
+            values.ndim == 2
+            and values.shape == vectors.shape
+            and np.count_nonzero(values) == np.count_nonzero(values.diagonal())
+            and not np.allclose(vectors, vectors.conj().T)
+        ):
+            values = values.diagonal()
+        values = values.squeeze()
+        if values.ndim == 1 and vectors.ndim == 2 and vectors.shape[1] == len(values):
+            some = vectors[:, :50]
+            is_identity = np.array_equal(some, np.eye(*some.shape))
+            if not is_identity and np.allclose(
+                some.conj().T @ some, np.eye(some.shape[1]), atol=1e-4
+            ):
+                whole = len(values) == len(vectors) <= limits.current().dense_size
+                return np.asarray(vectors * values @ vectors.conj().T if whole else values)
+    return None
+
+
 def as_column(frame: Frame) -> Frame:
     """A single row or column, as a column."""
     if len(frame.columns) == 1:
         return frame
-    cells = frame.cells and [[cell] for cell in frame.cells[0]]
-    return Frame(frame.values.T, cells, None, frame.columns, frame.rows, transposed=True)
+    return frame.turned()
 
 
 def eigenvalues(frame: Frame, notes: list[str]) -> Array:
@@ -146,26 +185,6 @@ def eigenvalues(frame: Frame, notes: list[str]) -> Array:
     if (lowest := values.real.min()) < 0:
         notes.append(f"Set slightly negative values, down to {lowest:.2g}, to 0.")
     return values.real.astype(float).clip(0)
-
-
-def named_columns(frame: Frame) -> list[int]:
-    """The columns that the header calls eigenvalues and multiplicities."""
-    names = frame.names or []
-    shares = [j for j, name in enumerate(names) if MULTIPLICITY_NAME.search(name)]
-    values = [j for j, name in enumerate(names) if EIGENVALUE_NAME.search(name) and j not in shares]
-    if len(names) == len(frame.rows) > 1:  # a matrix may have a variable called weight
-        square = frame.values
-        symmetric = np.allclose(square, square.conj().T, rtol=1e-2, equal_nan=True)
-        both = len(values) == len(shares) == 1
-        if (symmetric and len(names) > 2) or (not both and (symmetric or len(names) > 2)):
-            return []
-    if len(names) == 2 and len(shares) == 1:
-        return [1 - shares[0], shares[0]]
-    if len(values) != 1 or len(shares) > 1:
-        return []
-    if len(names) == 2 and values == [0]:
-        return [0, 1] if not frame.is_text(1) and not (frame.values[:, 1].real % 1).any() else [0]
-    return values + shares
 
 
 def _listed(frame: Frame, notes: list[str]) -> Covariance:
@@ -200,7 +219,8 @@ def _matrix(frame: Frame, notes: list[str]) -> Covariance:
             lambda at: f"row {frame.rows[int(at[1]) - 1]}, column {frame.columns[int(at[2]) - 1]}",
             str(error),
         )
-        raise ValueError(message) from None
+        unlike = np.abs(entries - entries.conj().T).mean() > 0.1 * np.abs(entries).std()
+        raise ValueError(message + f". Or {_TABLE_HINT}" * bool(unlike and size > 3)) from None
 
 
 def _check_order(frame: Frame) -> None:

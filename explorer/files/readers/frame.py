@@ -1,48 +1,71 @@
-"""A block of data with its names, which can say where in the file a cell is."""
+"""A block of cells with its names, which can say where in the file a cell is."""
 
-import re
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from ...scenario.matrix import Array
-from .numerals import Mark, is_ambiguous, is_missing, is_number, number, quoted
+from .numerals import UNSAVED, is_ambiguous, is_missing, is_number, plain, quoted
 
-INDEX_NAME = re.compile(r"|#|unnamed: ?\d+|index|idx|id|row ?(names?)?|no\.?|nr\.?|obs", re.I)
-LABEL_NAME = re.compile(
-    r"(class[ _]?)?labels?|class(es)?|targets?|groups?|species|category|cluster|population", re.I
-)
+#: A column's kind is told from this many of its cells.
+SAMPLED = 500
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Frame:
     #: NaN where a cell holds no number.
     values: Array
-    #: The cells as written; an array has none.
-    cells: list[list[str]] | None
-    names: list[str] | None
+    #: Where a cell has text, and that text. Beyond the first rows a plain number keeps none.
+    worded: Array
+    cells: Array
     #: The file's own numbers for the rows and columns.
-    rows: list[int]
-    columns: list[int]
+    rows: Array
+    columns: Array
+    names: list[str] | None = None
     transposed: bool = False
-    #: The text of the lists that were stored beside an array, by column.
-    words: dict[int, list[str]] = field(default_factory=dict)
 
     @classmethod
-    def of_array(cls, array: Array, transposed: bool = False) -> Self:
-        array = array.T if transposed else array
-        rows, columns = (list(range(1, size + 1)) for size in array.shape)
+    def of_array(cls, array: Array) -> Self:
         values = array if array.dtype.kind in "fc" else array.astype(float)
-        return cls(values, None, None, rows, columns, transposed)
+        worded, cells = (np.broadcast_to(np.array(v), array.shape) for v in (False, None))
+        rows, columns = (np.arange(1, size + 1) for size in array.shape)
+        return cls(values, worded, cells, rows, columns)
+
+    @property
+    def side(self) -> str:
+        """What the file calls one of this frame's rows."""
+        return "column" if self.transposed else "row"
+
+    @cached_property
+    def numbers(self) -> Array:
+        return ~np.isnan(self.values)
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Each row's cells, without the empty ones at its end."""
+        filled = self.numbers | self.worded
+        return np.where(filled.any(axis=1), filled.shape[1] - filled[:, ::-1].argmax(axis=1), 0)
 
     def text(self, i: int, j: int) -> str:
-        if j in self.words:
-            return self.words[j][i]
-        return f"{self.values[i, j]:.15g}" if self.cells is None else self.cells[i][j]
+        if self.worded[i, j]:
+            return plain(self.cells[i, j])
+        return "" if np.isnan(self.values[i, j]) else f"{self.values[i, j]:.15g}"
+
+    def row(self, i: int) -> list[str]:
+        return [self.text(i, j) for j in range(self.lengths[i])]
 
     def texts(self, j: int) -> list[str]:
+        if self.worded[:, j].all():
+            cells = self.cells[:, j].tolist()
+            known = {cell: plain(cell) for cell in set(cells)}
+            return [known[cell] for cell in cells]
         return [self.text(i, j) for i in range(len(self.rows))]
+
+    def sample(self, j: int) -> list[str]:
+        return [self.text(i, j) for i in spread(np.arange(len(self.rows)))]
 
     def name(self, j: int) -> str:
         unnamed = f"{'row' if self.transposed else 'column'} {self.columns[j]}"
@@ -54,24 +77,47 @@ class Frame:
             return f"Row {self.columns[j]}{name}, column {self.rows[i]}"
         return f"Row {self.rows[i]}, column {self.columns[j]}{name}"
 
-    def only(self, kept: list[int]) -> Self:
-        return replace(
-            self,
-            values=self.values[:, kept],
-            cells=self.cells and [[row[j] for j in kept] for row in self.cells],
-            names=self.names and [self.names[j] for j in kept],
-            columns=[self.columns[j] for j in kept],
+    def only(self, kept: Sequence[int] | Array) -> Self:
+        index = np.asarray(kept, int)
+        if np.array_equal(index, np.arange(len(self.columns))):
+            return self
+        values, worded, cells = (a[:, index] for a in (self.values, self.worded, self.cells))
+        names = self.names and [self.names[j] for j in index]
+        return type(self)(
+            values, worded, cells, self.rows, self.columns[index], names, self.transposed
         )
+
+    def taking(self, rows: slice | Array) -> Self:
+        if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
+            return self
+        values, worded, cells = (a[rows] for a in (self.values, self.worded, self.cells))
+        return replace(self, values=values, worded=worded, cells=cells, rows=self.rows[rows])
+
+    def turned(self) -> Self:
+        """Rows for columns, without the names."""
+        arrays = self.values.T, self.worded.T, self.cells.T
+        return type(self)(*arrays, self.columns, self.rows, None, not self.transposed)
 
     def is_text(self, j: int) -> bool:
         """Whether column j is mostly words. A few words among numbers are mistakes."""
-        gaps = np.flatnonzero(np.isnan(self.values[:, j]))
-        texts = (self.text(i, j) for i in gaps.tolist())
-        words = sum(not is_missing(text) and not is_ambiguous(text) for text in texts)
-        return words > len(self.rows) - len(gaps)
+        gaps = np.flatnonzero(self.worded[:, j] & ~self.numbers[:, j])
+        if not gaps.size:
+            return False
+        texts = [self.text(i, j) for i in spread(gaps)]
+        share = np.mean([not is_missing(text) and not is_ambiguous(text) for text in texts])
+        return bool(share * len(gaps) > self.numbers[:, j].sum())
 
     def counts_rows(self, j: int) -> bool:
         return is_counting(self.values[:, j])
+
+    def missing(self) -> Array:
+        """The cells that are empty, or say so."""
+        gaps = ~self.numbers
+        said = gaps & self.worded
+        cells = self.cells[said].tolist()
+        known = {cell: is_missing(plain(cell)) for cell in set(cells)}
+        gaps[said] = [known[cell] for cell in cells]
+        return gaps
 
     def finite(self, wanted: Array | bool = True) -> Array:
         """The values, if each wanted cell holds a finite number."""
@@ -80,7 +126,9 @@ class Frame:
             return self.values
         i, j = divmod(int(bad.argmax()), bad.shape[1])
         text = self.text(i, j)
-        if is_missing(text):
+        if text == UNSAVED:
+            cause = "holds a formula with no saved value; open the workbook and save it again"
+        elif is_missing(text):
             cause = f"is missing ({quoted(text)})" if text else "is empty"
             cause += "; fill it in or remove it"
         elif is_ambiguous(text):
@@ -93,20 +141,8 @@ class Frame:
         raise ValueError(f"{self.place(i, j)} {cause}")
 
 
-def values_of(cells: list[list[str]], mark: Mark) -> Array:
-    columns = []
-    for column in zip(*cells, strict=True):
-        joined = "".join(column)
-        if "_" not in joined and not (mark == "," and "." in joined):
-            try:
-                pointed = [cell.replace(",", ".") for cell in column] if mark == "," else column
-                columns.append(np.array(list(map(float, pointed))))
-                continue
-            except ValueError:
-                pass
-        known = {cell: number(cell, mark) for cell in set(column)}
-        columns.append(np.array([np.nan if known[c] is None else known[c] for c in column]))
-    return np.column_stack(columns)
+def spread(items: Array) -> list[int]:
+    return list(items[:: 1 + len(items) // SAMPLED].tolist())
 
 
 def is_counting(values: Array) -> bool:

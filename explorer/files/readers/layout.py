@@ -1,128 +1,157 @@
-"""Find the block of data in a grid, below its title and header and above its footer."""
+"""Find the block of data among the cells, below its title and header and above its footer."""
 
-import re
-from itertools import zip_longest
+from dataclasses import replace
+from typing import Literal
 
-from .frame import Frame, values_of
-from .grid import Grid
-from .headers import LONGEST_PREAMBLE, first_data_row, fitted, header_among, is_numbered_header
-from .numerals import is_missing, is_number, quoted
+import numpy as np
 
-_FACTOR = re.compile(r"(1\.0+e[+-]\d{1,3}) ?\*")
-_SUMMARY = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.I)
+from ...scenario.matrix import Array
+from .frame import Frame
+from .headers import first_data_row, header_among
+from .margins import LONGEST_MARGIN, comments, shown, without_footer, without_second_table
+from .number_headers import is_header_of_numbers
+from .numerals import UNSAVED, is_number, quoted
+
+Header = Literal["auto", "yes", "no"]
+#: A wide table's layout is judged by this many of its first columns, and as many of its last.
+JUDGED_COLUMNS = 60
 
 
-def framed(grid: Grid, notes: list[str], transposed: bool = False) -> Frame:
-    notes += grid.notes
-    rows, lines = _without_margins(grid, notes)
-    factor = 1.0
-    for i, row in enumerate(rows[:3]):
-        if printed := _FACTOR.fullmatch(" ".join(row)):  # MATLAB prints it above the entries
-            notes.append(f"Multiplied by the factor {printed[1]} in row {lines[i]}.")
-            factor, rows, lines = float(printed[1]), rows[i + 1 :], lines[i + 1 :]
-    columns = list(range(1, max(map(len, rows)) + 1))
+def framed(
+    cells: Frame,
+    notes: list[str],
+    is_table: bool = False,
+    transposed: bool = False,
+    header: Header = "auto",
+) -> Frame:
+    if cells.names:  # the format has named the columns
+        return cells.turned() if transposed else cells
+    frame = _without_comments(cells, notes)
+    if is_table and not transposed:
+        frame = without_second_table(frame, notes)
+    frame = without_footer(frame, notes, is_table and not transposed)
     if transposed:
-        rows, lines, columns = _transposed(rows, lines, notes)
-    start = first_data_row(rows)
-    head, body = rows[:start], rows[start:]
-    header = header_among(head, body)
-    side = "column" if transposed else "row"
-    for row, line in zip(head, lines, strict=False):
-        if row is not header:
-            notes.append(f"Left out {side} {line}, before the data: {_shown(row)}.")
-        elif len(row) == 1 and re.search(r"\d", row[0]):
-            notes.append(f"Took {side} {line}, {_shown(row)}, as a name.")
-    lines = lines[start:]
-    if header is None and is_numbered_header(body):
-        notes.append(f"Took {side} {lines[0]}, {_shown(body[0])}, as names.")
-        header, body, lines = body[0], body[1:], lines[1:]
-    if header in body:
-        notes.append(
-            f"Left out the header where it repeats, in {side} {lines[body.index(header)]}."
-        )
-        lines = [line for line, row in zip(lines, body, strict=True) if row != header]
-        body = [row for row in body if row != header]
-    width = max(map(len, body))
-    if header is not None:
-        header = fitted(header, body, lines, side)
-        width = max(width, len(header))
-        header = header + [""] * (width - len(header))
-    cells = [row if len(row) == width else row + [""] * (width - len(row)) for row in body]
-    columns += range(len(columns) + 1, width + 1)
-    frame = Frame(
-        values_of(cells, grid.mark) * factor, cells, header, lines, columns[:width], transposed
+        frame = _transposed(frame, notes)
+    start, heading = _start_and_header(frame, is_table, header, notes)
+    for i in range(start):
+        if i != heading:
+            notes.append(
+                f"Left out {frame.side} {frame.rows[i]}, before the data: {shown(frame, i)}."
+            )
+    body = frame.taking(slice(start, None))
+    if not len(body.rows):
+        raise ValueError("The file has a header, but no rows of numbers below it")
+    if heading is not None:
+        names = frame.row(heading)
+        body = _without_repeats(body, names, notes)
+        names = _fitted(names, body)
+        body = replace(body, names=(names + [""] * len(body.columns))[: len(body.columns)])
+    filled = (body.numbers | body.worded).any(axis=0)
+    for j in np.flatnonzero(~filled)[:20]:
+        if body.names and body.names[j]:
+            notes.append(f"Left out {quoted(body.names[j])}, which is empty.")
+    return body.only(np.flatnonzero(filled))
+
+
+def _start_and_header(
+    frame: Frame, is_table: bool, header: Header, notes: list[str]
+) -> tuple[int, int | None]:
+    count, width = frame.values.shape
+    judged = (
+        frame.only(np.r_[:JUDGED_COLUMNS, width - JUDGED_COLUMNS : width])
+        if width > 2 * JUDGED_COLUMNS
+        else frame
     )
-    filled = [j for j in range(width) if any(row[j] for row in cells)]
-    for j in range(width):
-        if header and header[j] and j not in filled:
-            notes.append(f"Left out {quoted(header[j])}, which is empty.")
-    return frame if len(filled) == width else frame.only(filled)
+
+    def rows(start: int, most: int) -> list[list[str]]:
+        return [judged.row(i) for i in range(start, min(start + most, count))]
+
+    start = first_data_row(rows(0, LONGEST_MARGIN), rows(count // 2, 50))
+    heading = (
+        None if header == "no" else header_among(rows(0, start), judged.taking(slice(start, None)))
+    )
+    if (
+        heading is not None
+        and frame.lengths[heading] == 1
+        and any(map(str.isdigit, frame.text(heading, 0)))
+    ):
+        notes.append(
+            f"Took {frame.side} {frame.rows[heading]}, {shown(frame, heading)}, as a name."
+        )
+    if heading is None and header != "no":
+        is_header = header == "yes"
+        if is_header or is_header_of_numbers(rows(start, 50), count - start, is_table):
+            undo = " (--header no undoes that)" * (is_table and header == "auto")
+            notes.append(
+                f"Took {frame.side} {frame.rows[start]}, {shown(frame, start)}, as names{undo}."
+            )
+            return start + 1, start
+    return start, heading
 
 
-def _without_margins(grid: Grid, notes: list[str]) -> tuple[list[list[str]], list[int]]:
-    """Drop comments and what follows the data. A last leading comment may be the header."""
-    rows: list[list[str]] = []
-    lines: list[int] = []
-    comments, last = [], None
-    for row, line in zip(grid.rows, grid.lines, strict=True):
-        if row[0][:1] in ("#", "%") and _is_comment(row):
-            comments.append(line)
-            last = last if rows else (row, line)
-        else:
-            rows.append(row)
-            lines.append(line)
-    if not any(is_number(cell) for row in rows for cell in row):
+def _without_comments(cells: Frame, notes: list[str]) -> Frame:
+    """A last leading comment may be the header."""
+    is_comment = comments(cells) if cells.values.size else np.zeros(len(cells.rows), bool)
+    if not cells.numbers[~is_comment].any():
+        if (cells.cells[cells.worded] == UNSAVED).any():
+            cells.finite(cells.cells == UNSAVED)
         raise ValueError("The file holds no numbers")
-    if last:
-        first = last[0][0].lstrip("#% ")
-        names = [first] * bool(first or len(last[0]) == len(rows[0])) + last[0][1:]
-        plain_start = any(map(is_number, rows[0])) and not any(map(is_number, names))
-        if plain_start and len(names) == len(rows[0]):
-            rows.insert(0, names)
-            lines.insert(0, comments.pop(comments.index(last[1])))
-    if comments:
-        notes.append(f"Left out {len(comments)} comment line(s), from row {comments[0]}.")
-    for _ in range(LONGEST_PREAMBLE):
-        if not _is_footer(rows):
-            break
-        notes.append(f"Left out row {lines.pop()}, after the data: {_shown(rows.pop())}.")
-    return rows, lines
+    first = int(is_comment.argmin())
+    if first and cells.numbers[first].any():
+        last = cells.row(first - 1)
+        bare = last[0].lstrip("#% ")
+        names = [bare] * bool(bare or len(last) == cells.lengths[first]) + last[1:]
+        if len(names) == cells.lengths[first] and not any(map(is_number, names)):
+            cells, is_comment[first - 1] = _with_row(cells, first - 1, names), False
+    if is_comment.any():
+        notes.append(
+            f"Left out {is_comment.sum()} comment line(s), from row {cells.rows[is_comment][0]}."
+        )
+    return cells.taking(~is_comment)
 
 
-def _is_comment(row: list[str]) -> bool:
-    if row[0] in ("#", "%") or row[0][1] in " #%":
-        return True
-    return not any(map(is_number, row)) and not re.match(r"#[A-Z/0]+[!?A]$", row[0])
+def _with_row(frame: Frame, i: int, words: list[str]) -> Frame:
+    values, worded, cells = frame.values.copy(), frame.worded.copy(), frame.cells.copy()
+    cells[i] = words + [""] * (len(frame.columns) - len(words))
+    worded[i] = cells[i] != ""
+    values[i] = np.nan
+    return replace(frame, values=values, worded=worded, cells=cells)
 
 
-def _is_footer(rows: list[list[str]]) -> bool:
-    last = [cell for cell in rows[-1] if cell]
-    if len(rows) < 3 or is_number(last[0]) or is_missing(last[0]):
-        return False
-    above = [row for row in rows[-2000:-1] if any(map(is_number, row))]
-    if not above or any(last[0] in row for row in rows[:-1]):
-        return False
-    if _SUMMARY.fullmatch(last[0]):
-        return True
-    if len(above[-1]) == 1:  # in a list, one odd word is a mistake and not a remark
-        return len(" ".join(last).split()) > 1 and not last[0][0].isdigit()
-    numbers = sum(map(is_number, last))
-    return not numbers and (len(last) == 1 or len(rows[-1]) != len(above[-1]))
+def _without_repeats(body: Frame, names: list[str], notes: list[str]) -> Frame:
+    j = len(names) - 1
+    suspects = np.flatnonzero(body.worded[:, j] & (body.lengths == len(names)))
+    suspects = suspects[body.cells[suspects, j] == names[j]]
+    repeats = [i for i in suspects if body.row(i) == names]
+    if not repeats:
+        return body
+    notes.append(f"Left out the header where it repeats, in {body.side} {body.rows[repeats[0]]}.")
+    return body.taking(~np.isin(np.arange(len(body.rows)), repeats))
 
 
-def _transposed(
-    rows: list[list[str]], lines: list[int], notes: list[str]
-) -> tuple[list[list[str]], list[int], list[int]]:
-    width = len(rows[-1])
-    start = next(i for i, row in enumerate(rows) if len(row) >= width - 1 or is_number(row[-1]))
+def _fitted(names: list[str], body: Frame) -> list[str]:
+    """The header with a name for each column. R leaves out the one above its row names."""
+    longer: Array = np.flatnonzero(body.lengths > len(names))
+    if not longer.size:
+        return names
+    if body.lengths.max() == len(names) + 1 and len(set(first := body.texts(0))) == len(first):
+        named = not body.numbers[:, 0].any()
+        if named or (len(longer) == len(first) and all(map(str.isdecimal, first))):
+            return ["", *names]
+    raise ValueError(
+        f"{body.side.capitalize()} {body.rows[longer[0]]} has {body.lengths[longer[0]]} cells but "
+        f"the header has {len(names)}; put quotation marks around any cell that holds the separator"
+    )
+
+
+def _transposed(frame: Frame, notes: list[str]) -> Frame:
+    lengths, width = frame.lengths, frame.lengths[-1]
+    ends_in_number = frame.numbers[np.arange(len(lengths)), lengths - 1]
+    start = int(((lengths >= width - 1) | ends_in_number).argmax())
     if start:
-        notes.append(f"Left out row {lines[0]}, before the data: {_shown(rows[0])}.")
-    rows, lines = rows[start:], lines[start:]
-    if len(rows[0]) == width - 1 and not is_number(rows[-1][0]) and not is_number(rows[0][-1]):
-        rows[0] = ["", *rows[0]]
-    turned = {j: list(row) for j, row in enumerate(zip_longest(*rows, fillvalue=""), 1) if any(row)}
-    return list(turned.values()), list(turned), lines
-
-
-def _shown(row: list[str]) -> str:
-    return quoted(" ".join(cell for cell in row[:20] if cell))
+        notes.append(f"Left out row {frame.rows[0]}, before the data: {shown(frame, 0)}.")
+    frame = frame.taking(slice(start, None))
+    if lengths[start] == width - 1 and not frame.numbers[-1, 0] and not ends_in_number[start]:
+        frame = _with_row(frame, 0, ["", *frame.row(0)])
+    turned = frame.turned()
+    return turned.taking(turned.lengths > 0)

@@ -11,10 +11,11 @@ import numpy as np
 
 from ...scenario import limits
 from ...scenario.matrix import Array
-from .arrays import MOST_ARRAYS
-from .grid import check_bytes
+from .arrays import MOST_ARRAYS, dense
 from .numerals import quoted
+from .sizes import check_bytes, check_extent
 
+# The sizes and codes of MathWorks's MAT-file format, level 5.
 HEADER = 128
 MATRIX, COMPRESSED = 14, 15
 PLAIN_TYPES = frozenset({1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18})
@@ -34,6 +35,8 @@ def read_mat(data: bytes, notes: list[str]) -> dict[str, Array]:
     else:
         shapes = [shape for _, shape, _ in scipy.io.whosmat(io.BytesIO(data))]
         check_bytes(8 * sum(abs(math.prod(map(int, shape))) for shape in shapes))
+        for shape in shapes:
+            check_extent(int(shape[0]), int(shape[-1]) if len(shape) > 1 else 1)
     arrays = {}
     for name, value in scipy.io.loadmat(io.BytesIO(data)).items():
         if name.startswith("__"):
@@ -49,11 +52,7 @@ def read_mat(data: bytes, notes: list[str]) -> dict[str, Array]:
 
 
 def _dense(value: Any) -> Array:
-    if isinstance(value, np.ndarray):
-        return value
-    value = value.tocsc()
-    value.check_format(full_check=True)
-    return np.asarray(value.toarray())
+    return value if isinstance(value, np.ndarray) else dense(value)
 
 
 def _vetted(data: bytes, notes: list[str]) -> bytes:
@@ -103,6 +102,8 @@ def _measured(body: memoryview, order: str, inner: bool) -> tuple[str, Any]:
         return text, None
     count = math.prod(np.frombuffer(second, order + "u4")[:32].tolist())
     check_bytes(count)
+    if kind == SPARSE:
+        check_extent(*np.frombuffer(second, order + "u4")[:2].tolist())
     if kind == CELL:
         if count > limits.MAX_DIAGONAL_SIZE:
             raise ValueError(f"The cell array {quoted(text)} is past the limit of 100,000 cells")

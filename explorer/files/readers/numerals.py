@@ -7,8 +7,30 @@ from typing import Literal
 #: The decimal mark of a text, which decides what 1,234 and 1.234 mean. "" is unknown.
 Mark = Literal[".", ",", ""]
 
+#: Stands in a cell whose formula has no saved value.
+UNSAVED = "=(formula)"
 MISSING = frozenset(
-    {"", "na", "n/a", "#n/a", "<na>", "nan", "null", "none", "missing", "?", "-", "--", ".", "—"}
+    {
+        "",
+        "#div/0!",
+        "#value!",
+        "#num!",
+        "n.a.",
+        "..",
+        "na",
+        "n/a",
+        "#n/a",
+        "<na>",
+        "nan",
+        "null",
+        "none",
+        "missing",
+        "?",
+        "-",
+        "--",
+        ".",
+        "—",
+    }
 )
 _PLAIN = str.maketrans(
     dict.fromkeys("−–‐‑－", "-")
@@ -21,6 +43,7 @@ _GROUPED = {
     for mark, group in ((".", ", '"), (",", ". '"))
 }
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+#: No number is written longer: a float has 309 digits at the most.
 _LONGEST = 400
 
 
@@ -47,7 +70,9 @@ def number(text: str, mark: Mark = ".") -> float | complex | None:
             return float(re.sub(rf"[^\d+\-{decimal}]", "", text).replace(",", "."))
     if not re.search(r"\d", text):
         return None
-    text = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)", "e", text.replace(",", "."))
+    text = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)|(?<=\.)[dD](?=\d)", "e", text.replace(",", "."))
+    # Fortran may drop the exponent's sign, or at three digits its letter. 12D3 may be a name.
+    text = re.sub(r"^([+-]?\d*\.\d+)(?:[dD](?=\d+$)|(?=[+-]\d{3}$))", r"\1e", text)
     text = re.sub(r"\*?(?:im|[iIjJ])(?=\)?$)", "j", re.sub(r" ?([+-]) ?", r"\1", text))
     if text.startswith("(") and not text.endswith("j)"):  # an accountant's (5) is negative
         return None

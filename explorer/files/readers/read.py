@@ -3,9 +3,9 @@
 Whatever was left out, repaired or guessed is in the notes. Every failure is a ValueError.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
@@ -13,12 +13,16 @@ from ...scenario.covariance import Covariance
 from ...scenario.limits import MAX_DIAGONAL_SIZE
 from ...scenario.matrix import Array
 from . import covariances
+from .array_tables import frame_of_arrays
+from .arrays import numeric
+from .eigen_columns import named_columns, names_eigenvalues, scree_column
 from .formats import opened
 from .frame import Frame
-from .grid import Grid
-from .layout import framed
+from .layout import Header, framed
 from .numerals import quoted
-from .tables import Table, frame_of_arrays, tabled
+from .sizes import Kind
+from .tables import Options, Table, Understood
+from .workbook import Sheets
 
 #: Draws of one model agree in their mean and median far better than this factor.
 ALIKE = 1.3
@@ -34,7 +38,7 @@ class Observed(NamedTuple):
     notes: list[str]
 
 
-def read_covariances(name: str, data: bytes) -> Read:
+def read_covariances(name: str, data: bytes, *, sheet: str | None = None) -> Read:
     """A matrix, a list of eigenvalues with optional multiplicities, or a stack of matrices.
 
     Returns
@@ -48,8 +52,8 @@ def read_covariances(name: str, data: bytes) -> Read:
     (1.0, 8.0)
     """
     with _noting() as notes:
-        content = opened(name, data, notes, "covariances")
-        if isinstance(content, Grid):
+        content = _opened(name, data, notes, "covariances", Sheets(sheet))
+        if isinstance(content, Frame):
             return Read([covariances.from_frame(framed(content, notes), notes)], notes)
         return Read(covariances.from_arrays(content, notes), notes)
 
@@ -61,10 +65,16 @@ def read_table(
     label: str | None = None,
     transpose: bool = False,
     standardise: bool = False,
+    drop: Sequence[str] = (),
+    keep: Sequence[str] = (),
+    header: Header = "auto",
+    sheet: str | None = None,
 ) -> Table:
     """Observations in rows, or in columns with `transpose`.
 
     `label` is a column's name or its number from 1, "" for no labels, or None for the obvious one.
+    The columns in `drop` are left out, and those in `keep` are variables whatever they look like.
+    `header` is "yes", "no" or "auto", and `sheet` a workbook's, by name or number.
 
     Returns
     -------
@@ -77,13 +87,30 @@ def read_table(
     >>> table.values.shape, table.columns
     ((3, 2), ['a', 'b'])
     """
+    options = Options(label, tuple(drop), tuple(keep), header, sheet, transpose, standardise)
+    return understand(name, data, options, Sheets(sheet)).table()
+
+
+def understand(name: str, data: bytes, options: Options, sheets: Sheets) -> Understood:
+    """A table's columns with their roles. `sheets` learns a workbook's, even if this fails."""
+    if options.header not in get_args(Header):
+        raise ValueError(f"header is {options.header!r}; choose from 'auto', 'yes', 'no'")
     with _noting() as notes:
-        content = opened(name, data, notes, "table")
-        if isinstance(content, Grid):
-            frame = framed(content, notes, transpose)
-        else:
-            frame = frame_of_arrays(content, notes, transpose)
-        return tabled(frame, label, standardise, notes)
+        content = _opened(name, data, notes, "table", sheets)
+        if isinstance(content, Frame):
+            frame = framed(content, notes, True, options.transpose, options.header)
+            return Understood(frame, options, [], notes)
+        frame, beside = frame_of_arrays(content, notes, options.transpose)
+        return Understood(frame, options, beside, notes)
+
+
+def _opened(
+    name: str, data: bytes, notes: list[str], kind: Kind, sheets: Sheets
+) -> Frame | dict[str, Array]:
+    content = opened(name, data, notes, kind, sheets)
+    if sheets.wanted and not sheets.names:
+        raise ValueError("A sheet was asked for, but the file is not a workbook")
+    return content
 
 
 def read_observed(name: str, data: bytes) -> Observed:
@@ -103,19 +130,21 @@ def read_observed(name: str, data: bytes) -> Observed:
     return Observed(tuple(draws.ravel().tolist()), notes)
 
 
-def read_draws(name: str, data: bytes) -> tuple[Array, list[str]]:
+def read_draws(name: str, data: bytes, sheet: str | None = None) -> tuple[Array, list[str]]:
     """Observed eigenvalues, a row for each draw, and the notes."""
     with _noting() as notes:
-        content = opened(name, data, notes, "observed")
-        if isinstance(content, Grid):
-            frame = covariances.without_index(framed(content, notes), notes)
+        content = _opened(name, data, notes, "observed", Sheets(sheet))
+        if isinstance(content, Frame):
+            frame = framed(content, notes)
+            scree = None if named_columns(frame) else scree_column(frame, notes)
+            frame = scree or covariances.unwrapped(covariances.without_index(frame, notes), notes)
         else:
-            frame = _one_array(covariances.numeric(content, notes), notes)
+            frame = _one_array(numeric(content, notes), notes)
         return np.atleast_2d(_observed(frame, notes)), notes
 
 
 def _one_array(arrays: dict[str, Array], notes: list[str]) -> Frame:
-    names = [name for name in arrays if covariances.EIGENVALUE_NAME.search(name)] or list(arrays)
+    names = [name for name in arrays if names_eigenvalues(name)] or list(arrays)
     if len(names) > 1:
         shown = ", ".join(map(quoted, names[:5]))
         raise ValueError(f"The file has several arrays ({shown}); save the eigenvalues alone")
@@ -130,7 +159,7 @@ def _one_array(arrays: dict[str, Array], notes: list[str]) -> Frame:
 
 def _observed(frame: Frame, notes: list[str]) -> Array:
     rows, columns = frame.values.shape
-    if columns > 1 and (named := covariances.named_columns(frame)):
+    if columns > 1 and (named := named_columns(frame)):
         notes += [f"Left out {quoted(frame.name(j))}." for j in range(columns) if j not in named]
         values = covariances.eigenvalues(frame.only(named), notes)
         if len(named) == 1:

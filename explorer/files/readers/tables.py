@@ -1,18 +1,25 @@
-"""A table of observations: its labels, and the columns that are measurements."""
+"""A table of observations: each column's role, and then its values and labels."""
 
-import re
-import unicodedata
 from collections import Counter
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...scenario import limits
 from ...scenario.matrix import Array
-from .covariances import numeric
-from .frame import INDEX_NAME, LABEL_NAME, Frame
-from .numerals import is_missing, quoted
+from ...scenario.wording import counted
+from .frame import Frame
+from .gaps import code_notes, too_empty
+from .labels import check_classes, folded, is_numeric, labels_of
+from .layout import Header
+from .numerals import quoted
+from .roles import Finding, could_label, finding
+from .sizes import SPARE
+from .words import LABEL_NAME
+
+#: A note names no more columns.
+MOST_NAMED = 10
 
 
 class Table(NamedTuple):
@@ -25,181 +32,197 @@ class Table(NamedTuple):
     notes: list[str]
 
 
-def frame_of_arrays(arrays: dict[str, Array], notes: list[str], transpose: bool) -> Frame:
-    """The one table among `arrays`, with each list that has an entry for every row beside it."""
-    if len(arrays) == 1 and (record := next(iter(arrays.values()))).dtype.names:
-        arrays = {name: record[name] for name in record.dtype.names}
-    arrays = {name: a.squeeze() if a.ndim > 2 else a for name, a in arrays.items()}
-    lists = {name: a.ravel() for name, a in arrays.items() if a.size == max(a.shape, default=0)}
-    tables = {name: a for name, a in numeric(arrays, []).items() if name not in lists and a.ndim}
-    if len(tables) > 1:
-        names = ", ".join(map(quoted, list(tables)[:5]))
-        raise ValueError(f"The file has several tables ({names}); save one alone")
-    if tables:
-        array = next(iter(tables.values()))
-        if array.ndim != 2:
-            raise ValueError(f"The array is {'×'.join(map(str, array.shape))}, not a table")
-    else:
-        array = np.empty((max(map(len, lists.values()), default=0), 0))
-    frame = Frame.of_array(array, transpose and bool(tables))
-    rows, width = frame.values.shape
-    _check_width(width - 1)
-    beside = {n: a for n, a in lists.items() if len(a) == rows and a.dtype.kind in "biufcUS"}
-    notes += [f"Left out {quoted(n)}." for n in arrays if n not in tables and n not in beside]
-    if not beside:
-        return frame
-    extra = [np.full(rows, np.nan) if a.dtype.kind in "US" else a for a in beside.values()]
-    words = [[str(v).strip() for v in a.astype(str)] for a in beside.values()]
-    return replace(
-        frame,
-        values=np.column_stack([frame.values, *extra]),
-        words=dict(enumerate(words, width)),
-        names=[frame.name(j) for j in range(width)] + [name or "column 1" for name in beside],
-        columns=list(range(1, width + len(beside) + 1)),
-    )
+@dataclass(frozen=True)
+class Options:
+    """Columns are given by name, or by their number from 1."""
+
+    label: str | None = None  # "" for none, and None for the obvious one
+    drop: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
+    header: Header = "auto"
+    sheet: str | None = None
+    transpose: bool = False
+    standardise: bool = False
 
 
-def tabled(frame: Frame, label: str | None, standardise: bool, notes: list[str]) -> Table:
-    rows, width = frame.values.shape
-    if rows < 2:
-        raise ValueError("The table has one row; a covariance needs two or more")
-    _check_width(int(np.isfinite(frame.values[0]).sum()) - 16)
-    names = _distinct([frame.name(j) for j in range(width)])
-    text = [j for j in range(width) if frame.is_text(j)]
-    # Lists stored beside a table are about its rows, and are not more measurements.
-    beside = list(frame.words) if len(frame.words) < width else []
-    candidates = [j for j in range(width) if _could_label(frame, j, j in text)]
-    if label is None:
-        chosen = _obvious(names, candidates, text, beside)
-        if chosen is not None:
-            notes.append(f"Took {quoted(names[chosen])} as the label column.")
-    else:
-        chosen = _named(frame, names, label) if label else None
-    left_out: dict[str, list[str]] = {}
-    used = []
-    for j in range(width):
-        if j == chosen:
-            continue
-        if reason := _unused(frame, j, j in text, j in beside):
-            left_out.setdefault(reason, []).append(quoted(names[j]))
-        else:
-            used.append(j)
-    for reason, group in left_out.items():
-        more = f" and {len(group) - 10} more" if len(group) > 10 else ""
-        notes.append(f"Left out {', '.join(group[:10])}{more}: {reason}.")
-    if not used:
-        raise ValueError("The table has no column of numbers that vary")
-    _check_width(len(used))
-    values = frame.finite(np.isin(np.arange(width), used))[:, used]
-    values = values.astype(complex) if values.imag.any() else values.real.astype(float)
-    if np.abs(values).max() > 1e100:
-        raise ValueError("The table has values above 1e100; scale it down")
-    labels = None if chosen is None else _labels(frame, chosen, notes)
-    if standardise:
-        values = values - values.mean(axis=0)
-        values /= np.abs(values).max(axis=0)  # so that tiny units do not underflow
-        values /= values.std(axis=0, ddof=1)
-    if chosen is not None and chosen not in candidates:
-        candidates = sorted([*candidates, chosen])
-    return Table(values, labels, [names[j] for j in used], [names[j] for j in candidates], notes)
+class Column(NamedTuple):
+    name: str
+    role: Literal["variable", "label", "left out"]
+    reason: str = ""
 
 
-def _check_width(width: int) -> None:
-    if width > (most := limits.current().dense_size):
-        raise ValueError(
-            f"The table has more columns than the limit of M = {most}; "
-            "if they are the observations, transpose it"
+class Understood:
+    """Every column has a role, even if the `table` then cannot be made."""
+
+    def __init__(self, frame: Frame, options: Options, beside: list[int], notes: list[str]) -> None:
+        """The lists that were stored `beside` an array are about its rows, and no variables."""
+        rows, width = frame.values.shape
+        if rows < 2:
+            raise ValueError("The table has one row; a covariance needs two or more")
+        _check_width(int(frame.numbers[0].sum()) - SPARE, rows)
+        self.frame, self._options, self._notes = frame, options, notes
+        self._names = names = _distinct([frame.name(j) for j in range(width)])
+        found = {j: own for j in _suspects(frame) if (own := finding(frame, j))}
+        found |= dict.fromkeys(beside, Finding("stored beside the table"))
+        dropped, kept = (
+            {self._named(name) for name in own} for own in (options.drop, options.keep)
         )
+        self._candidates = [j for j in _suspects(frame) if could_label(frame, j)]
+        self.label = self._label([j for j in self._candidates if j not in dropped | kept], beside)
+        self._doubts = {j: own.reason for j, own in found.items() if not (own.sure or j in kept)}
+        reasons = {j: own.reason for j, own in found.items() if own.sure and j not in kept}
+        reasons |= dict.fromkeys(dropped, "as asked")
+        used = np.array([j for j in range(width) if j not in reasons and j != self.label], int)
+        self._missing = frame.only(used).missing()
+        empty = too_empty(self._missing) & ~np.isin(used, list(kept))
+        reasons |= dict.fromkeys(used[empty].tolist(), "its empty cells would cost most rows")
+        self._used, self._missing = used[~empty], self._missing[:, ~empty]
+        self.columns = [
+            Column(name, "label")
+            if j == self.label
+            else Column(name, "left out", reasons[j])
+            if j in reasons
+            else Column(name, "variable", f"perhaps {self._doubts[j]}" if j in self._doubts else "")
+            for j, name in enumerate(names)
+        ]
+
+    @property
+    def class_prefix(self) -> str:
+        """What makes a numeric label readable, as in "cultivar 1"."""
+        if self.label is None or not is_numeric(self.frame, self.label):
+            return ""
+        return f"{(self.frame.names and self.frame.names[self.label][:40]) or 'class'} "
+
+    def table(self) -> Table:
+        frame, notes = self.frame, [*self._notes, *self._role_notes()]
+        names = [self._names[j] for j in self._used]
+        if not names:
+            reasons = sorted({column.reason for column in self.columns if column.reason})
+            raise ValueError(f"The table has no column of numbers that vary ({'; '.join(reasons)})")
+        _check_width(len(names), len(frame.rows))
+        values = frame.only(self._used).finite(~self._missing)
+        labels = None if self.label is None else labels_of(frame, self.label, notes)
+        whole = (self._missing.sum(axis=1) == 0) & (True if labels is None else labels != "")
+        if not whole.all():
+            notes.append(self._dropped_rows(whole))
+            values, frame = values[whole], frame.taking(whole)
+        is_complex = values.dtype.kind == "c" and values.imag.any()
+        values = values.astype(complex) if is_complex else np.array(values.real, float)
+        if max(-values.real.min(), values.real.max()) > 1e100:
+            raise ValueError("The table has values above 1e100; scale it down")
+        notes += code_notes(values, names)
+        classes = None if labels is None else labels[whole].tolist()
+        if classes and self.label is not None:
+            check_classes(frame, self.label, classes, notes)
+        candidates = sorted({*self._candidates, *([] if self.label is None else [self.label])})
+        values = standardised(values)[0] if self._options.standardise else values
+        return Table(values, classes, names, [self._names[j] for j in candidates], notes)
+
+    def _dropped_rows(self, whole: Array) -> str:
+        lines = self.frame.rows[~whole]
+        count = f"{len(lines):,} of {counted(len(whole), self.frame.side)}"
+        if whole.sum() < 2:
+            raise ValueError(f"{count} have missing cells, which leaves too few; fill them in")
+        more = ", …" * (len(lines) > 5)
+        return f"Dropped {count} for missing cells: {', '.join(map(str, lines[:5]))}{more}."
+
+    def _label(self, candidates: list[int], beside: list[int]) -> int | None:
+        if self._options.label is not None:
+            return self._named(self._options.label) if self._options.label else None
+        for group in (
+            [j for j in candidates if LABEL_NAME.fullmatch(self._names[j])],
+            [j for j in candidates if self.frame.is_text(j)],
+            [j for j in candidates if j in beside],
+        ):
+            if len(group) == 1:
+                self._notes.append(f"Took {quoted(self._names[group[0]])} as the label column.")
+                return group[0]
+            if group:
+                self._notes.append(
+                    f"{self._listed(group)} could each be the label, so none was taken; "
+                    "choose one with --label."
+                )
+                break
+        return None
+
+    def _role_notes(self) -> list[str]:
+        left_out: dict[str, list[int]] = {}
+        doubted: dict[str, list[int]] = {}
+        for j, column in enumerate(self.columns):
+            if column.reason:
+                (left_out if column.role == "left out" else doubted).setdefault(
+                    column.reason, []
+                ).append(j)
+        notes = [f"Left out {self._listed(group)}: {reason}." for reason, group in left_out.items()]
+        if not self.frame.names and len(doubted.get("perhaps an ID", ())) > 2:
+            del doubted["perhaps an ID"]  # then the table is simply one of large whole numbers
+        notes += [
+            f"Kept {self._listed(group)}, though it is {reason}; "
+            f"--drop {self._argument(group[0])} leaves it out."
+            for reason, group in doubted.items()
+        ]
+        codes = [j for j in self._candidates if self.columns[j][1:] == ("variable", "")]
+        if len(codes) > len(self._used) / 2:  # among many such columns, only the ends are suspect
+            codes = (
+                [] if self.frame.names else [j for j in codes if j in (0, len(self.columns) - 1)]
+            )
+        if (
+            codes
+            and self._options.label is None
+            and self.label is None
+            and len(self.frame.rows) > 5
+        ):
+            notes.append(
+                f"Kept {self._listed(codes)}, though its few whole values may be class codes; "
+                f"--label {self._argument(codes[-1])} takes it as the label."
+            )
+        return notes
+
+    def _listed(self, group: list[int]) -> str:
+        more = f" and {len(group) - MOST_NAMED} more" if len(group) > MOST_NAMED else ""
+        return ", ".join(quoted(self._names[j]) for j in group[:MOST_NAMED]) + more
+
+    def _argument(self, j: int) -> str:
+        return quoted(self._names[j]) if self.frame.names else str(self.frame.columns[j])
+
+    def _named(self, wanted: str) -> int:
+        names = self._names
+        if wanted in names:
+            return names.index(wanted)
+        alike = [j for j, name in enumerate(names) if folded(name) == folded(wanted)]
+        if len(alike) == 1:
+            return alike[0]
+        if wanted.strip() in (numbers := [str(column) for column in self.frame.columns]):
+            return numbers.index(wanted.strip())
+        shown = ", ".join(map(quoted, names[:20])) + ", …" * (len(names) > 20)
+        raise ValueError(f"The table has no column {quoted(wanted)}; its columns are {shown}")
+
+
+def standardised(values: Array) -> tuple[Array, Array]:
+    """Each column with mean 0 and variance 1, and the deviations that it was divided by."""
+    values = values - values.mean(axis=0)
+    sizes = np.abs(values).max(axis=0)  # so that tiny units do not underflow
+    sizes[sizes == 0] = 1
+    deviations = (values / sizes).std(axis=0, ddof=1)
+    deviations = sizes * np.where(deviations > 0, deviations, 1)
+    return values / deviations, deviations
+
+
+def _suspects(frame: Frame) -> list[int]:
+    """All columns but those whose first rows already show an ordinary variable."""
+    top = frame.values[:40].real
+    steps = np.diff(top, axis=0)
+    ordinary = (top % 1 > 0).any(axis=0) & (steps < 0).any(axis=0) & frame.numbers.all(axis=0)
+    ordinary[0] = False
+    return list(np.flatnonzero(~ordinary).tolist())
+
+
+def _check_width(width: int, rows: int) -> None:
+    if width > (most := limits.current().table_columns):
+        advice = "; if they are the observations, use --transpose" * (rows <= most and rows < width)
+        raise ValueError(f"The table has more columns than the limit of M = {most}{advice}")
 
 
 def _distinct(names: list[str]) -> list[str]:
     counts = Counter(names)
     return [f"{name} ({j})" if counts[name] > 1 else name for j, name in enumerate(names, 1)]
-
-
-def _could_label(frame: Frame, j: int, text: bool) -> bool:
-    rows = len(frame.rows)
-    if LABEL_NAME.fullmatch(frame.name(j)) and text:
-        return True
-    if text:
-        return 1 < len(set(frame.texts(j))) <= max(rows // 2, min(rows - 1, 3))
-    column = frame.values[:, j]
-    column = column[np.isfinite(column)]
-    if (column.real % 1).any():
-        return False
-    return 1 < len(np.unique(column)) <= min(rows // 2, limits.current().populations)
-
-
-def _obvious(
-    names: list[str], candidates: list[int], text: list[int], beside: list[int]
-) -> int | None:
-    for group in (
-        [j for j in candidates if LABEL_NAME.fullmatch(names[j])],
-        [j for j in candidates if j in text],
-        [j for j in candidates if j in beside],
-    ):
-        if group:
-            return group[0] if len(group) == 1 else None
-    return None
-
-
-def _named(frame: Frame, names: list[str], label: str) -> int:
-    if label in names:
-        return names.index(label)
-    alike = [j for j, name in enumerate(names) if _folded(name) == _folded(label)]
-    if len(alike) == 1:
-        return alike[0]
-    if label.strip() in (numbers := [str(column) for column in frame.columns]):
-        return numbers.index(label.strip())
-    shown = ", ".join(map(quoted, names[:20])) + ", …" * (len(names) > 20)
-    raise ValueError(f"The table has no column {quoted(label)}; its columns are {shown}")
-
-
-def _unused(frame: Frame, j: int, text: bool, beside: bool) -> str | None:
-    """Why column j is not a measurement, if it is not."""
-    column, name = frame.values[:, j], frame.names[j] if frame.names else None
-    if text:
-        marked = r"[$€£]? ?[-+]?[$€£]?\d[\d.,]* ?[%$€£]?"
-        if all(re.fullmatch(marked, cell) for cell in frame.texts(j)[:50]):
-            return "numbers with a unit or in an unknown form"
-        return "text"
-    if beside:
-        return "stored beside the table"
-    if name is not None and INDEX_NAME.fullmatch(name) and (name or j == 0):
-        whole = not (column.real % 1 > 0).any()
-        if whole or not name:
-            return "an index"
-    if j == 0 and len(column) > 4 and frame.counts_rows(0):
-        return "it numbers the rows"
-    if name and LABEL_NAME.fullmatch(name) and _could_label(frame, j, False):
-        return "it holds labels"
-    return "constant" if np.isfinite(column[0]) and (column == column[0]).all() else None
-
-
-def _labels(frame: Frame, j: int, notes: list[str]) -> list[str]:
-    labels = [unicodedata.normalize("NFC", " ".join(text.split())) for text in frame.texts(j)]
-    column = frame.values[:, j]
-    if np.isfinite(column).all() and not (column.real % 1).any() and abs(column).max() < 1e15:
-        labels = [str(int(value)) for value in column.real]  # 1 and 1.0 are one class
-    for i, label in enumerate(labels):
-        if is_missing(label) and label.lower() not in ("none", "-"):
-            raise ValueError(f"{frame.place(i, j)} has no label; fill it in or remove it")
-    counts = Counter(labels)
-    if len(counts) > (most := limits.current().populations):
-        raise ValueError(
-            f"{quoted(frame.name(j))} has {len(counts)} classes; the limit is K = {most}, "
-            "so choose another label column, or none"
-        )
-    for label, count in counts.items():
-        if count == 1:
-            raise ValueError(
-                f"{frame.place(labels.index(label), j)} is the only one in the class "
-                f"{quoted(label)}; a covariance needs two or more rows"
-            )
-    if len(set(map(_folded, counts))) < len(counts):
-        notes.append("Some labels differ only in upper and lower case; they are separate classes.")
-    return labels
-
-
-def _folded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).strip().casefold()

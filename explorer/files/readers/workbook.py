@@ -1,74 +1,117 @@
-"""The cells of an xlsx workbook."""
+"""The cells of an xlsx, xls or ods workbook, parsed by calamine."""
 
 import io
+import zipfile
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
+from .cells import frame_of, head_size
 from .delimited import decimal_mark, read_text
-from .grid import Grid, Kind, check_extent, check_rows
-from .numerals import is_ambiguous, is_number, plain, quoted
+from .frame import Frame
+from .numerals import UNSAVED, is_ambiguous, is_number, plain, quoted
+from .sheet_xml import vet_sheet
+from .sizes import Kind, check_extent, check_rows
 
-LAST_ROW = 1_048_576
-
-
-def read_workbook(data: bytes, kind: Kind) -> Grid:
-    """The first visible sheet that holds more numbers than a cover page does."""
-    import openpyxl
-
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    try:
-        sheets = [s for s in book.worksheets if s.sheet_state == "visible"] or book.worksheets
-        grid, title = Grid([], [], ".", []), ""
-        for sheet in sheets:
-            cells = _cells(sheet, kind)
-            numbers = sum(is_number(cell) for row in cells.rows[:50] for cell in row[:50])
-            if numbers > 1 or not grid.rows:
-                grid, title = cells, sheet.title
-            if numbers > 1:
-                break
-        if len(book.worksheets) > 1:
-            grid.notes.append(f"Of {len(book.worksheets)} sheets, only {quoted(title)} was read.")
-        return grid
-    finally:
-        book.close()
+#: A sheet is judged by this many rows and columns.
+CORNER = 60
 
 
-def _cells(sheet: Any, kind: Kind) -> Grid:
-    if sheet.max_row and sheet.max_column and sheet.max_row < LAST_ROW:
-        check_extent(sheet.max_row, min(sheet.max_column, len(_first_filled(sheet))))
-    sheet.reset_dimensions()  # some programs declare too few cells
-    rows, lines, texts, widest = [], [], [], 0
-    visited = 0
-    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
-        visited += len(values)
-        check_extent(visited, 1)  # one formatted cell far to the right pads its whole row
-        if line > LAST_ROW:
-            raise ValueError("The sheet has more rows than a workbook can hold")
-        row = [_text(value) for value in values]
-        while row and not row[-1]:
-            row.pop()
-        if row:
-            rows.append(row)
-            lines.append(line)
-            texts.append([plain(value) for value in values if isinstance(value, str)])
-            widest = max(widest, len(row))
-            check_extent(len(rows), widest)
-            check_rows(len(rows), kind)
-    if widest == 1 and all(texts) and any(mark in rows[-1][0] for mark in ";,\t"):
+@dataclass
+class Sheets:
+    """Which sheet is `wanted`, by name or number. Reading fills in the rest."""
+
+    wanted: str | None = None
+    names: list[str] = field(default_factory=list)
+    chosen: str = ""
+
+
+def read_workbook(
+    data: bytes, archive: zipfile.ZipFile | None, kind: Kind, sheets: Sheets, notes: list[str]
+) -> Frame:
+    """The wanted sheet, or else the first visible one that is more than a cover page."""
+    import python_calamine as calamine
+
+    if archive:
+        vet_sheet(archive, None)
+    book = calamine.load_workbook(io.BytesIO(data))
+    about = [s for s in book.sheets_metadata if s.typ == calamine.SheetTypeEnum.WorkSheet]
+    sheets.names = [sheet.name for sheet in about]
+    visible = [s.name for s in about if s.visible == calamine.SheetVisibleEnum.Visible]
+    best, best_score = [], -1.0
+    for name in [_named(sheets)] if sheets.wanted else visible or sheets.names:
+        unsaved = vet_sheet(archive, name) if archive else []
+        rows = _rows(book.get_sheet_by_name(name), unsaved, kind)
+        if (score := _score(rows)) > best_score:
+            best, best_score, sheets.chosen = rows, score, name
+        if score == np.inf:
+            break
+    if len(sheets.names) > 1:
+        notes.append(
+            f"Of {len(sheets.names)} sheets, only {quoted(sheets.chosen)} was read"
+            + " (--sheet chooses another)" * (not sheets.wanted)
+            + "."
+        )
+    return _frame(best, kind, notes)
+
+
+def _named(sheets: Sheets) -> str:
+    wanted, names = (sheets.wanted or "").strip(), sheets.names
+    numbered = {str(k): name for k, name in enumerate(names, 1)}
+    known = numbered | {name.strip().casefold(): name for name in names} | {n: n for n in names}
+    if found := known.get(wanted) or known.get(wanted.casefold()):
+        return found
+    shown = ", ".join(map(quoted, names[:20]))
+    raise ValueError(f"The workbook has no sheet {quoted(wanted)}; its sheets are {shown}")
+
+
+def _rows(sheet: Any, unsaved: list[tuple[int, int]], kind: Kind) -> list[list[Any]]:
+    last_row, last_column = sheet.end or (0, 0)
+    check_extent(last_row + 1, last_column + 1)
+    check_rows(sheet.height, kind)
+    rows: list[list[Any]] = sheet.to_python(skip_empty_area=False)
+    for i, j in unsaved:
+        rows += [[] for _ in range(i + 1 - len(rows))]
+        rows[i] += [""] * (j + 1 - len(rows[i]))
+        rows[i][j] = UNSAVED
+    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
+        for row in rows[top + 1 : bottom + 1]:
+            if left < min(len(row), len(rows[top])):
+                row[left] = rows[top][left]
+    return rows
+
+
+def _score(rows: list[list[Any]]) -> float:
+    """Infinite for what is surely data, and otherwise the count of its numbers."""
+    filled = (row for row in rows[:5000] if any(cell != "" for cell in row))
+    corner = [
+        [_text(cell) for cell in row[:CORNER]]
+        for _, row in zip(range(CORNER), filled, strict=False)
+    ]
+    numbers = np.array([sum(c == UNSAVED or is_number(c) for c in row) for row in corner], int)
+    words = sum(bool(cell) for row in corner for cell in row) - numbers.sum()
+    is_data = np.count_nonzero(numbers > 1) > 2 or numbers.sum() > words + 1
+    return np.inf if is_data else float(numbers.sum())
+
+
+def _frame(rows: list[list[Any]], kind: Kind, notes: list[str]) -> Frame:
+    import pandas as pd
+
+    width = max(map(len, rows), default=0)
+    if width == 1 and any(mark in str(rows[-1][0]) for mark in ";,\t"):
         # A CSV file that was opened with the wrong separator has each line in one cell.
-        text = dict(zip(lines, (row[0] for row in rows), strict=True))
-        joined = "\n".join(text.get(line, "") for line in range(1, lines[-1] + 1))
-        return read_text(joined.encode(), kind)
-    notes: list[str] = []
-    return Grid(rows, lines, decimal_mark(texts, "", notes), notes)
-
-
-def _first_filled(sheet: Any) -> list[object]:
-    """The values in the fullest of the first rows; formatting alone widens a sheet too."""
-    rows = sheet.iter_rows(max_row=5, values_only=True)
-    return max(([v for v in row if v is not None] for row in rows), key=len, default=[])
+        return read_text("\n".join(str(row[0]) for row in rows).encode(), kind, notes)
+    size = head_size(width)
+    texts = [[plain(cell) for cell in row if isinstance(cell, str)] for row in rows[:size]]
+    mark = decimal_mark(texts, "", notes)
+    head = [[_text(cell) for cell in row] for row in rows[:size]]
+    return frame_of(head, np.arange(1, len(rows) + 1), mark, pd.DataFrame(rows[size:]))
 
 
 def _text(value: object) -> str:
-    text = "" if value is None else plain(str(value))
-    # A fourth decimal keeps a true 1.234 from being taken for thousands.
-    return text + "0" if isinstance(value, float) and is_ambiguous(text) else text
+    if isinstance(value, float):
+        text = str(value).removesuffix(".0")
+        # A fourth decimal keeps a true 1.234 from being taken for thousands.
+        return text + "0" * is_ambiguous(text)
+    return plain(str(value))

@@ -52,13 +52,15 @@ class ExportMenu(pn.viewable.Viewer):
 
     def _export(self, name: str) -> None:
         scenario = self._store.scenario
+        notes: list[str] = []
+
+        def deliver(data: bytes) -> None:
+            self._browser.download(name, data)
+            self._store.complain(" ".join(notes))
+
         if name:
-            self._store.work(
-                f"export {name}",
-                self._maker(name, scenario),
-                lambda data: self._browser.download(name, data),
-                "Not exported",
-            )
+            make = self._maker(name, scenario, notes)
+            self._store.work(f"export {name}", make, deliver, "Not exported")
         else:
             self._store.work(
                 "script",
@@ -73,7 +75,7 @@ class ExportMenu(pn.viewable.Viewer):
             note += " It reads the file from Export, Save scenario."
         self._browser.do("show", title="Python", note=note, query="", text=code)
 
-    def _maker(self, name: str, scenario: Scenario) -> Callable[[], bytes]:
+    def _maker(self, name: str, scenario: Scenario, notes: list[str]) -> Callable[[], bytes]:
         shown, sample = self._store.result(Solve), self._store.result(MonteCarlo)
 
         def make() -> bytes:
@@ -88,6 +90,6 @@ class ExportMenu(pn.viewable.Viewer):
             if name in TABLES:
                 return TABLES[name](solved.spectrum).encode()
             drawn = sample if sample and sample.solved is solved else None
-            return figure(scenario, solved, drawn, name.rpartition(".")[2])
+            return figure(scenario, solved, drawn, name.rpartition(".")[2], notes)
 
         return make

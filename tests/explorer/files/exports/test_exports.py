@@ -54,7 +54,7 @@ def test_names_stay_text_in_the_figure(view):
         ("gamma",): 2,
     }
     scenario = preset("two-deltas").edited(edits)
-    picture = figure(scenario, solve_scenario(scenario), None, "svg")
+    picture = figure(scenario, solve_scenario(scenario), None, "svg", [])
     assert b"nope" in picture
     assert not [tag for tag in ET.fromstring(picture).iter() if tag.tag.endswith("}b")]
 
@@ -63,6 +63,6 @@ def test_the_figure_has_the_bulks_with_their_masses():
     scenario = preset("quiet-and-loud")
     solved = solve_scenario(scenario)
     *_, sample = draw_samples(solved, scenario.simulation, lambda _: None)
-    picture = figure(scenario, solved, sample, "svg").decode()
+    picture = figure(scenario, solved, sample, "svg", []).decode()
     assert all(text in picture for text in ("80%", "20%", "Monte Carlo", "λ of Loud"))
     assert picture.count("opacity: 0.07") == 2

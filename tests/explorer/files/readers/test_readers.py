@@ -6,11 +6,12 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+import python_calamine
 import scipy.io
 import scipy.sparse
 
 from explorer.files.readers import read_covariances, read_observed, read_table
-from explorer.files.readers.delimited import decoded
+from explorer.files.readers.encodings import decoded
 from explorer.scenario import limits
 
 WINE = Path(__file__).parents[4] / "assets/samples/wine.csv"
@@ -191,15 +192,15 @@ def test_what_unpacks_huge_is_refused_unloaded(monkeypatch):
     claim = saved(np.lib.format.write_array_header_1_0, header)
     sheet = io.BytesIO(xlsx([[1]]))
     with zipfile.ZipFile(sheet, "a", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/sharedStrings2.xml", bytes(2_000_000))
+        archive.writestr("xl/sharedStrings2.xml", bytes(9_000_000))
     zeros = np.zeros((500, 500))
     sparse = mat(a=scipy.sparse.csc_array((10**5, 10**4)))
     files = claim, npz(a=zeros), mat(a=zeros), sparse, sheet.getvalue(), b"1\n" * 10**6
-    for module, loader in (np, "load"), (scipy.io, "loadmat"), (openpyxl, "load_workbook"):
+    for module, loader in (np, "load"), (scipy.io, "loadmat"), (python_calamine, "load_workbook"):
         monkeypatch.delattr(module, loader)
     with limits.using(limits.PAGE._replace(file_bytes=1_000_000)):
         for data in files:
-            with pytest.raises(ValueError, match="limit of 1 MB"):
+            with pytest.raises(ValueError, match=r"limit of [18] MB"):
                 covariance(data)
 
 
@@ -277,8 +278,8 @@ def test_table_options():
     turned = "Title\nx,1.5,2.5,0.5,4.5\ny,2,7,4,1\nkind,é,é,b b,b b\n"
     table = read_table("t", turned.encode(), transpose=True)
     assert (table.values.tolist(), table.labels, table.columns) == (VALUES, LABELS, ["x", "y"])
-    with pytest.raises(ValueError, match=r"Row 3 \('y'\), column 4 is empty"):
-        read_table("t", turned.replace(",4,", ",,").encode(), transpose=True)
+    with pytest.raises(ValueError, match=r"Row 3 \('y'\), column 4 holds '4x'"):
+        read_table("t", turned.replace(",4,", ",4x,").encode(), transpose=True)
     with pytest.raises(ValueError, match="no column 'z'"):
         read_table("t", data, label="z")
 
@@ -286,14 +287,12 @@ def test_table_options():
 @pytest.mark.parametrize(
     ("data", "words"),
     [
-        (TABLE.replace("7", "NA"), "Row 3, column 2 ('y') is missing"),
         (TABLE.replace("7", "7x"), "Row 3, column 2 ('y') holds '7x'"),
         (TABLE.replace("7", "inf"), "not a finite number"),
-        (TABLE + "3.5,1,\n", "Row 6, column 3 ('kind') has no label"),
         (TABLE + "3.5,1,c\n", "Row 6, column 3 ('kind') is the only one in the class 'c'"),
         (TABLE + "3,5,1,é\n", "Row 6 has 4 cells"),
         ('x,y\n"1,234",2\n5,3\n6,1\n', "write 1.234 or 1234"),
-        (",2\n1.5,3\n2.5,1\n", "Row 1, column 1 is empty"),
+        ("x,y\n,2\n1.5,3\n2.5,\n", "2 of 3 rows have missing cells"),
         ("x,y\n1,2\n", "one row"),
     ],
 )

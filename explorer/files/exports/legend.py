@@ -1,0 +1,74 @@
+"""A figure's legend, which takes any name and leaves the plot its room."""
+
+from functools import lru_cache
+from typing import Any
+from unicodedata import east_asian_width
+
+from matplotlib import font_manager
+
+#: Four rows of four.
+MOST_ENTRIES = 16
+#: So many letters fit across the figure, of which each entry's mark takes a few.
+LINE_LETTERS, MARK_LETTERS = 92, 8
+MOST_ROWS = 4
+USUAL_FONT = "DejaVu Sans"
+
+
+def legend_above(sheet: Any, plot: Any, notes: list[str]) -> None:
+    inside = plot.get_legend()
+    labels = [text.get_text() for text in inside.get_texts()][:MOST_ENTRIES]
+    fonts = {letter: _font_with(letter) for letter in set("".join(labels))}
+    for k, label in enumerate(labels):
+        if not all(fonts[letter] for letter in label):
+            number = sum(other.startswith("λ of") for other in labels[: k + 1])
+            labels[k] = f"λ of population {number}"
+            notes.append(
+                f"No installed font can draw {label.removeprefix('λ of ')!r}, so the figure calls "
+                f"it population {number}. Install a font for that script, such as Noto."
+            )
+    fitting = LINE_LETTERS // (max(map(_width, labels)) + MARK_LETTERS)
+    columns = max(min(fitting, len(labels), 4), -(-len(labels) // MOST_ROWS))
+    legend = sheet.legend(
+        inside.legend_handles[:MOST_ENTRIES],
+        [_shortened(label, LINE_LETTERS // columns - MARK_LETTERS) for label in labels],
+        loc="outside upper center",
+        ncols=columns,
+        frameon=False,
+        prop={"size": 9, "family": [USUAL_FONT, *sorted({*fonts.values()} - {"", USUAL_FONT})]},
+    )
+    inside.remove()
+    for text in legend.get_texts():
+        text.set_parse_math(False)  # a name may hold dollar signs
+
+
+def _width(text: str) -> int:
+    """In ordinary letters."""
+    return sum(2 if east_asian_width(c) in "WF" or c in "MWmw" else 1 for c in text)
+
+
+def _shortened(label: str, most: int) -> str:
+    """Names that start alike often differ at their ends, so the middle goes."""
+    kept, short = len(label), label
+    while _width(short) > most:
+        kept -= 1
+        short = f"{label[: kept - kept // 3]}…{label[len(label) - kept // 3 :]}"
+    return short
+
+
+@lru_cache(maxsize=4096)
+def _font_with(letter: str) -> str:
+    """The name of an installed font that has this letter, or "" if none does."""
+    entries = sorted(font_manager.fontManager.ttflist, key=lambda e: e.name != USUAL_FONT)
+    for name, path in {entry.name: entry.fname for entry in entries}.items():
+        # That one has a box for every letter.
+        if not name.startswith("Last Resort") and ord(letter) in _letters(path):
+            return str(name)
+    return ""
+
+
+@lru_cache(maxsize=64)
+def _letters(path: str) -> frozenset[int]:
+    try:
+        return frozenset(font_manager.get_font(path).get_charmap())
+    except (OSError, RuntimeError):  # removed or damaged since Matplotlib listed it
+        return frozenset()

@@ -1,0 +1,34 @@
+"""The limits on a file, checked before the work that they guard."""
+
+from typing import Literal
+
+from ...scenario import limits
+
+#: What a file is expected to hold.
+Kind = Literal["covariances", "table", "observed"]
+
+#: Titles, names and text columns come on top of the M rows or columns that are used.
+SPARE = 64
+
+
+def most_cells() -> int:
+    """As many as a file of 8-byte numbers could hold."""
+    return limits.current().file_bytes // 8
+
+
+def check_extent(rows: int, columns: int) -> None:
+    """Refuse what is too large to be a matrix, a list or a table, whichever way round."""
+    if min(rows, columns) > (most := limits.current().table_columns) + SPARE:
+        raise ValueError(f"The file has {columns} columns; the limit is M = {most}")
+    if rows * columns > most_cells():
+        raise ValueError(f"The file has more cells than the limit of {most_cells():,}")
+
+
+def check_rows(rows: int, kind: Kind) -> None:
+    if kind != "table" and rows > limits.MAX_DIAGONAL_SIZE + SPARE:
+        raise ValueError(f"The file has more rows than the limit of {limits.MAX_DIAGONAL_SIZE:,}")
+
+
+def check_bytes(size: int, verb: str = "unpacks to", times: int = 1) -> None:
+    if size > (most := times * limits.current().file_bytes):
+        raise ValueError(f"The file {verb} more than the limit of {most / 1e6:g} MB")

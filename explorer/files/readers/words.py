@@ -1,0 +1,19 @@
+"""What a column's name suggests. Only whole words count: "height" has no "eig" in it."""
+
+import re
+
+INDEX_NAME = re.compile(r"|#|unnamed: ?\d+|index|idx|id|row ?(names?)?|no\.?|nr\.?|obs", re.I)
+LABEL_NAME = re.compile(
+    r"(class[ _]?)?labels?|class(es)?|targets?|groups?|species|category|cluster|population", re.I
+)
+
+
+def words_of(name: str) -> set[str]:
+    """SampleID, sample_id and "Sample ID 2" all have the words sample and id."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return set(re.findall(r"[^\W\d_]+|[%#]", spaced.lower()))
+
+
+def has_word(name: str, choices: str) -> bool:
+    """`choices` is a pattern for one word."""
+    return any(re.fullmatch(choices, word) for word in words_of(name))
