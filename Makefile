@@ -25,6 +25,8 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.solvers
 	$(BIN)/python -m benchmarks.batches
 	$(BIN)/python -m benchmarks.detection
+	$(BIN)/python -m benchmarks.cleaning
+	$(BIN)/python -m benchmarks.reading
 
 bench-page: $(VENV)/.test
 	$(BIN)/python -m tests.browser.chromium

@@ -6,8 +6,10 @@ from .compute.devices import gpu_problem
 from .diagnostics.landscape import landscape
 from .diagnostics.trace import trace
 from .edge_newton.settings import EdgeNewton
+from .inference.cleaning import clean_covariance, fit_table
 from .inference.denoise import denoise
 from .inference.detect import detect
+from .inference.fit import fit
 from .inference.table import detect_in_table
 from .mixandmix import MixAndMix
 from .model.mixture import Mixture
@@ -26,11 +28,14 @@ __all__ = [
     "MixAndMix",
     "Mixture",
     "Spectrum",
+    "clean_covariance",
     "covariances",
     "critical_gammas",
     "denoise",
     "detect",
     "detect_in_table",
+    "fit",
+    "fit_table",
     "follow_gaps",
     "gpu_problem",
     "landscape",

@@ -50,6 +50,16 @@ def parser() -> argparse.ArgumentParser:
 
     table = solve.add_argument_group("with --data")
     table.add_argument(
+        "--model",
+        choices=["classes", "noise", "fitted"],
+        help="the classes' own covariances (the default), independent columns, or the population "
+        "that explains the table",
+    )
+    table.add_argument("--cleaned", metavar="FILE", help="the cleaned covariance: .npy or .csv")
+    table.add_argument(
+        "--eigenvalues-csv", metavar="FILE", help="the sample, cleaned and population eigenvalues"
+    )
+    table.add_argument(
         "--label", metavar="COLUMN", help="the classes' column, by name or number; '' for none"
     )
     for flag, words in ("--drop", "leave it out"), ("--keep", "take it as a variable"):

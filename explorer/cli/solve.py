@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import TypeVar
 from urllib.parse import parse_qsl, urlsplit
 
 from tqdm import tqdm
@@ -16,10 +15,8 @@ from ..files import imports
 from ..files.exports import script, tables
 from ..files.exports.figure import FORMATS, figure
 from ..files.links import link_of, scenario_at
-from ..files.readers.read import read_covariances, read_draws, read_observed, understand
-from ..files.readers.tables import Options
+from ..files.readers.read import read_covariances, read_draws, read_observed
 from ..files.readers.typed import parse_list, parse_number
-from ..files.readers.workbook import Sheets
 from ..files.stored import from_json, to_json
 from ..results.observed import judge
 from ..results.spectrum import Solved, solve_scenario
@@ -29,23 +26,24 @@ from ..scenario.edits import Edits
 from ..scenario.presets import preset
 from ..scenario.rows import KINDS
 from ..scenario.settings import Scenario, checked
-from . import say
+from . import say, table
+from .paths import read_file, suffix
 
-Content = TypeVar("Content")
-TABLE_FLAGS = ("label", "drop", "keep", "header", "transpose", "standardise")
 NOT_CONVERGED = 1
 LOCAL_PAGE = "http://127.0.0.1:5006/explorer"
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.plot and _suffix(arguments.plot) not in FORMATS:
+    if arguments.plot and suffix(arguments.plot) not in FORMATS:
         raise ValueError(f"--plot {arguments.plot} must end in .svg, .png or .pdf")
     # Notes wait for success, so that bad input gives one line and no more.
     notes: list[str] = []
     with limits.using(limits.LIBRARY), warnings.catch_warnings():
         warnings.simplefilter("ignore", ConvergenceWarning)
         warnings.filterwarnings("ignore", "The top bulk has too few")  # the verdict says so
-        scenario = _with_settings(_source(arguments, notes), arguments, notes)
+        study = table.studied(arguments, notes)
+        scenario = study.scenario if study else _source(arguments, notes)
+        scenario = _with_settings(scenario, arguments, notes)
         link = _link(scenario) if arguments.link else None
         if arguments.python and not arguments.save and script.needs_file(scenario):
             raise ValueError(
@@ -60,55 +58,30 @@ def run(arguments: argparse.Namespace) -> int:
             bar_format="Solving {l_bar}{bar}| {elapsed}",
         ) as bar:
             solved = solve_scenario(scenario, lambda done: bar.update(done - bar.n))
-        judged = judge(scenario, solved) if scenario.observed else None
+        judged = judge(scenario, solved) if scenario.observed and not scenario.table else None
         _write_files(arguments, solved, notes)
+        if study:
+            table.write_files(arguments, study, notes)
     esd = solved.spectrum
     notes += verdict(judged) if judged else []
     for note in filter(None, [*notes, esd.message]):
         say(note)
-    found = as_data(judged) if judged else None
+    found = (study.findings if study else {}) | (as_data(judged) if judged else {})
     print(tables.bulks_json(esd, found).rstrip() if arguments.json else link or format(esd, "all"))
-    return 0 if esd.converged else NOT_CONVERGED
-
-
-def _read(path: str, reader: Callable[[bytes], Content]) -> Content:
-    most = limits.current().file_bytes
-    try:
-        if Path(path).stat().st_size > most:
-            raise ValueError(f"it is larger than the limit of {most / 1e6:.0f} MB")
-        with open(path, "rb") as file:
-            return reader(file.read(most))
-    except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+    return 0 if esd.converged and (study is None or study.converged) else NOT_CONVERGED
 
 
 def _source(arguments: argparse.Namespace, notes: list[str]) -> Scenario:
-    given = {
-        key: value for key in TABLE_FLAGS if (value := getattr(arguments, key)) not in (None, False)
-    }
-    if given and not arguments.data:
-        raise ValueError(f"--{next(iter(given))} is one of the options that go with --data")
     if arguments.preset is not None:
         return preset(arguments.preset)
     if arguments.scenario is not None:
         if arguments.scenario.startswith(("http://", "https://")):
             return scenario_at(dict(parse_qsl(urlsplit(arguments.scenario).query)))
-        return _read(arguments.scenario, from_json)
+        return read_file(arguments.scenario, from_json)
     scenario = checked({})
-    if arguments.data is not None:
-        name = Path(arguments.data).name
-        options = Options(**given, sheet=arguments.sheet)
-
-        def imported_from(data: bytes) -> imports.Imported:
-            understood = understand(name, data, options, Sheets(options.sheet))
-            return imports.from_table(name, understood.table(), understood.class_prefix)
-
-        imported = _read(arguments.data, imported_from)
-        notes += imported.report
-        return scenario.edited(imported.edits)
     for number, path in enumerate(arguments.covariance):
         name = Path(path).name
-        read = _read(path, partial(read_covariances, name, sheet=arguments.sheet))
+        read = read_file(path, partial(read_covariances, name, sheet=arguments.sheet))
         imported = imports.from_covariances(scenario, name, read, "new" if number else "all")
         scenario = scenario.edited(imported.edits)
         notes += [f"{name}: {note}" for note in read.notes]
@@ -129,7 +102,7 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
         if kind not in KINDS or kind == "list":
             if not Path(text).exists():
                 raise ValueError(f"{text!r} is neither a file nor a law such as student:4")
-            read = _read(text, partial(read_observed, Path(text).name))
+            read = read_file(text, partial(read_observed, Path(text).name))
             notes.extend(read.notes)
             return {("rows", "kind"): "list", ("rows", "variances"): read.values}
         names = [KINDS[kind].setting, "size"] * (kind != "equal")
@@ -140,12 +113,12 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
 
     def observed(path: str) -> Edits:
         sheet = None if arguments.data or arguments.covariance else arguments.sheet
-        draws, own = _read(path, partial(read_draws, Path(path).name, sheet=sheet))
+        draws, own = read_file(path, partial(read_draws, Path(path).name, sheet=sheet))
         notes.extend(own)
         return imports.from_observed(path, draws, own).edits
 
     def reading(name: str, value: object) -> Edits:
-        if not scenario.observed:
+        if not scenario.observed or scenario.table:
             raise ValueError("it goes with --observed")
         return {("observed_as", name): value}
 
@@ -189,9 +162,5 @@ def _write_files(arguments: argparse.Namespace, solved: Solved, notes: list[str]
         if path := getattr(arguments, flag):
             Path(path).write_text(make(), "utf-8")
     if arguments.plot:
-        drawn = figure(scenario, solved, None, _suffix(arguments.plot), notes)
+        drawn = figure(scenario, solved, None, suffix(arguments.plot), notes)
         Path(arguments.plot).write_bytes(drawn)
-
-
-def _suffix(path: str) -> str:
-    return Path(path).suffix.lower().lstrip(".")

@@ -44,7 +44,7 @@ class Axes(NamedTuple):
         across = np.array([self.x_limits(esd) for esd in spectra])
         up = sorted((self.y_limits(esd) for esd in spectra), key=lambda pair: pair[1])
         # Outliers are shown, unless they would squeeze the bulks out of sight.
-        largest = 1.04 * max(marks, default=0)
+        largest = (1.15 if self.log_x else 1.04) * max(marks, default=0)
         right = max(across.max(), largest if self.log_x else min(largest, 4 * across.max()))
         return Window(self, (across.min(), right), up[len(up) // 2])
 

@@ -25,33 +25,19 @@ SPACING_RATIO, SPACING_SCATTER = 0.53, 0.3
 
 
 @dataclass(frozen=True, eq=False)
-class Judged:
-    """`detections` has one for each draw, and `values` their eigenvalues, rising."""
+class Seen:
+    """What is drawn of them. `values` has a rising row for each draw."""
 
     solved: Solved
     values: Array
-    rows: int
     columns: int
-    detections: list[Any]
-    #: Whether the zeros of wide data were left out, or all but the leading eigenvalues.
-    without_zeros: bool
+    #: Whether all but the leading eigenvalues were left out.
     leading_only: bool
-    #: Whether one list holds several draws, so that no probability means anything.
-    pooled: bool
-    #: Whether their squares fit the model and they do not.
-    like_singular_values: bool
-
-    @property
-    def count(self) -> int:
-        return int(median_low(found.count for found in self.detections))
-
-    @property
-    def outstanding(self) -> Array:
-        return np.concatenate([found.eigenvalues[: found.count] for found in self.detections])
-
-    @property
-    def fits(self) -> bool:
-        return all(fits(found, self.leading_only) for found in self.detections)
+    outstanding: Array
+    cutoff: float | None
+    label: str
+    #: Whether they belong to another number of rows than the curve.
+    stale: bool
 
     def steps(self, axes: Axes) -> tuple[Array, Array]:
         """Their histogram's outline or their CDF: each height holds from its x to the next."""
@@ -62,7 +48,37 @@ class Judged:
         if axes.cdf:
             return empirical_cdf(values)
         edges, heights = histogram(values, self.solved.spectrum, axes.log_x)
+        if self.outstanding.size:  # they have marks of their own
+            rest = values[values < self.outstanding.min()].max(initial=0)
+            edges = edges[: np.searchsorted(edges, rest, side="right") + 1]
+            heights = heights[: len(edges) - 1]
         return np.append(edges[:1], edges), np.pad(heights, 1)[: 2 * len(edges)]
+
+
+@dataclass(frozen=True, eq=False)
+class Judged(Seen):
+    """`detections` has one for each draw."""
+
+    rows: int
+    detections: list[Any]
+    #: Whether the zeros of wide data were left out.
+    without_zeros: bool
+    #: Whether one list holds several draws, so that no probability means anything.
+    pooled: bool
+    #: Whether their squares fit the model and they do not.
+    like_singular_values: bool
+
+    @property
+    def count(self) -> int:
+        return _typical_count(self.detections)
+
+    @property
+    def fits(self) -> bool:
+        return all(fits(found, self.leading_only) for found in self.detections)
+
+
+def _typical_count(detections: list[Any]) -> int:
+    return int(median_low(found.count for found in detections))
 
 
 def fits(found: Any, leading_only: bool = False) -> bool:
@@ -76,18 +92,30 @@ def is_runaway(found: Any) -> bool:
     return bool(found.count > max(np.count_nonzero(found.eigenvalues) / 3, 5))
 
 
-class Verdict(AfterSolve[Judged]):
+class Verdict(AfterSolve[Seen]):
     def wanted(self) -> bool:
         return self.ready and bool(self.scenario.observed)
 
     def inputs(self) -> object:
-        return self.solved, self.scenario.observed, self.scenario.observed_as
+        return self.solved, self.scenario.observed, self.scenario.observed_as, self.scenario.table
 
-    def compute(self, progress: Progress) -> Iterator[Judged]:
-        yield judge(self.scenario, self.solved)
+    def compute(self, progress: Progress) -> Iterator[Seen]:
+        yield seen(self.scenario, self.solved)
 
-    def shown(self) -> Judged | None:
+    def shown(self) -> Seen | None:
         return self.latest if self.scenario.observed else None
+
+
+def seen(scenario: Scenario, solved: Solved) -> Seen:
+    """A table's eigenvalues were judged when its model was made. Others are judged now."""
+    if (table := scenario.table) is None:
+        return judge(scenario, solved)
+    values = np.sort(scenario.observed)
+    label = f"Table, {table.rows:,} rows"
+    label += f", {table.components} above noise" * (table.model == "noise")
+    stale = table.rows_at(solved.scenario.gamma) != table.rows
+    outstanding = values[::-1][: table.components]
+    return Seen(solved, values[None], table.columns, False, outstanding, table.cutoff, label, stale)
 
 
 def judge(scenario: Scenario, solved: Solved) -> Judged:
@@ -117,9 +145,20 @@ def judge(scenario: Scenario, solved: Solved) -> Judged:
     leading_only = count < (1 - esd.atom) * columns - 1.5
     doubted = not (reading.singular_values or fits(detections[0], leading_only))
     squares_fit = doubted and fits(tested(values[0] ** 2), leading_only)
-    wide = columns > count and not leading_only
     return Judged(
-        solved, values, rows, columns, detections, wide, leading_only, pooled, squares_fit
+        solved,
+        values,
+        columns,
+        leading_only,
+        outstanding=np.concatenate([found.eigenvalues[: found.count] for found in detections]),
+        cutoff=detections[0].cutoff,
+        label=f"Observed, {_typical_count(detections)} above noise",
+        stale=False,
+        rows=rows,
+        detections=detections,
+        without_zeros=columns > count and not leading_only,
+        pooled=pooled,
+        like_singular_values=squares_fit,
     )
 
 

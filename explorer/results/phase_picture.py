@@ -25,7 +25,7 @@ class Picture(NamedTuple):
     across: tuple[float, float]
     up: tuple[float, float]
     shades: tuple[float, float]
-    edges: tuple[list[Array], list[Array]]
+    edges: list[Array]  # x and y, with NaN between the lines
 
 
 def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
@@ -63,7 +63,10 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
         image[(low[:, None] < middles) & (middles < high[:, None])] = 0
     shade = np.log10(np.where(image > 0, image, np.nan)).astype(np.float32)
     top = float(np.nanquantile(shade, 0.995))
-    return Picture(shade, (left, right), (values[0], values[-1]), (top - DECADES, top), (xs, ys))
+    if not phase.complete:  # the gaps are not traced yet, and hold what the blending left
+        shade[shade < top - DECADES] = np.nan
+    edges = [np.concatenate([np.append(line, np.nan) for line in own]) for own in (xs, ys)]
+    return Picture(shade, (left, right), (values[0], values[-1]), (top - DECADES, top), edges)
 
 
 def _matched(first: Spectrum, second: Spectrum) -> Array:

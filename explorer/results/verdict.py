@@ -23,7 +23,7 @@ def p_value(p: float) -> str:
 
 def listed(found: Any) -> str:
     pairs = zip(found.eigenvalues[:MOST_LISTED], found.p_values, strict=False)
-    return ", ".join(f"{x:.4g} ({p_value(p)})" for x, p in pairs) + ", …" * (
+    return ", ".join(f"{x:.4g} ({p_value(p)})" for x, p in pairs) + " and more" * (
         found.count > MOST_LISTED
     )
 

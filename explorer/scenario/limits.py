@@ -20,10 +20,19 @@ class Limits(NamedTuple):
     dense_size: int
     file_bytes: int
     table_columns: int
+    cleaned_size: int
 
 
-PAGE = Limits(populations=12, dense_size=512, file_bytes=50_000_000, table_columns=512)
-LIBRARY = Limits(populations=256, dense_size=2000, file_bytes=1_000_000_000, table_columns=2000)
+PAGE = Limits(
+    populations=12, dense_size=512, file_bytes=50_000_000, table_columns=512, cleaned_size=2000
+)
+LIBRARY = Limits(
+    populations=256,
+    dense_size=2000,
+    file_bytes=1_000_000_000,
+    table_columns=2000,
+    cleaned_size=5000,
+)
 
 _current = ContextVar("limits", default=PAGE)
 

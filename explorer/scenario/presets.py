@@ -10,8 +10,11 @@ from .settings import Scenario, checked
 _PACKAGE = Path(__file__).resolve().parents[1]
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
-SAMPLE_TABLE = ASSETS / "samples" / "wine.csv"
-SAMPLE_CREDIT = "The UCI Wine data, by S. Aeberhard and M. Forina (CC BY 4.0)."
+#: Each table of assets/samples, with its credit.
+SAMPLES = {
+    "wine": "The UCI Wine data, by S. Aeberhard and M. Forina (CC BY 4.0).",
+    "digits": "200 of the UCI handwritten digits, by E. Alpaydin and C. Kaynak (CC BY 4.0).",
+}
 OPENING_PRESET = "two-populations"
 
 

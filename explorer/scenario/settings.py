@@ -86,6 +86,24 @@ class Reading(Settings):
     )
 
 
+class Origin(Settings):
+    """The table that the model was made from, whose eigenvalues are the observed ones."""
+
+    model: Literal["noise", "fitted"]
+    rows: int = Field(ge=1)
+    #: The rows that centring took: one for each class.
+    centred: int = Field(default=1, ge=0)
+    columns: int = Field(ge=1, le=limits.MAX_DIAGONAL_SIZE)
+    #: In the noise model, how many stand out, and what one more would have to pass.
+    components: int = Field(default=0, ge=0)
+    cutoff: float | None = None
+    #: A table that ships with the app, which can therefore be shown again.
+    sample: Literal["wine", "digits"] | None = None
+
+    def rows_at(self, gamma: float) -> int:
+        return round(self.columns / gamma) + self.centred
+
+
 class View(Settings):
     cdf: bool = setting(False, "CDF", "The share of the eigenvalues up to x.")
     log_x: bool = setting(False, "Log x", "Plots x·f(x), so that area is still mass.")
@@ -127,6 +145,7 @@ class Scenario(Settings):
     spike: Spike = Spike()
     observed: Numbers = ()
     observed_as: Reading = Reading()
+    table: Origin | None = None
 
     @field_validator("populations", mode="before")
     @classmethod

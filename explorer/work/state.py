@@ -36,6 +36,7 @@ class Store(param.Parameterized):
     progress = param.Dict(default={}, doc="The share that is done of each long analysis.")
     analyses = param.List(default=[Solve], doc="Those that some view follows. No other runs.")
     chore = param.Parameter(default=None)
+    study = param.Parameter(default=None, doc="The table that was last used, for its exports.")
 
     def __init__(self, scenario: Scenario) -> None:
         super().__init__(scenario=scenario)

@@ -7,7 +7,7 @@ from ..compute.progress import Reporter
 from ..equations import Equations
 from ..equations.solution import Solution
 from .brackets import mark_tails, narrow, open_brackets
-from .bulks import MASS_ROUNDING, NODE_SHARE, refine, rows_of_bulks, tail_power
+from .bulks import MASS_ROUNDING, NARROWEST_CELL, NODE_SHARE, refine, rows_of_bulks, tail_power
 from .curve import BulkCurve
 from .mesh import Bulks
 from .settings import EdgeNewton
@@ -53,6 +53,11 @@ def _solutions(
 ) -> list[Solution]:
     """Split the table by problem, and check each bulk's integral against its counted mass."""
     table = table[rows_of_bulks(table, table.integral > 0)]
+    # At a cusp, rounding can leave a sliver between two gaps, with neither width nor mass.
+    found = Bulks(table)
+    slivers = found.first[found.high - found.low < NARROWEST_CELL * found.high]
+    if slivers.size:
+        table = table[rows_of_bulks(table, ~np.isin(np.arange(len(table)), slivers))]
     bulks, count = Bulks(table), len(equations.problems)
     owner = table.owner[bulks.first]
     support = np.column_stack([np.where(bulks.hard, 0, bulks.low), bulks.high])

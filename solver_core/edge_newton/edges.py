@@ -27,7 +27,7 @@ def find_edges(
     rows, strikes = np.arange(len(x)), np.zeros(len(x), int)
     last_bend = np.full(len(x), np.inf)
     # The error left after a step is about the square of its bend.
-    short = min(0.1 * np.sqrt(tolerance), 1e-3)
+    short = min(0.03 * np.sqrt(tolerance), 1e-3)
     for _ in range(MAX_STEPS):
         who = owner[rows]
         lever = equations.coupling.lever(who, e[rows])

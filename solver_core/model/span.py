@@ -12,6 +12,8 @@ from .population import CLEAR_GAP, Factor, legible_rank
 
 #: Pairs of populations are compared among at most this many.
 MOST_COMPARED = 12
+#: Variables whose deviations are within this factor count as having one unit.
+ALIKE = 10
 
 
 class Span(NamedTuple):
@@ -81,11 +83,14 @@ def shared_span(factors: Sequence[Factor]) -> Span:
             return Span(basis, levels[::-1], [basis.conj().T @ root for root in roots])
     stack = _Stack(factors)
     ranks = [factor.rank for factor in factors]
-    rows = stack.rows * np.repeat(stack.scales * weights, ranks)[:, None]
-    # The range is cut out in the stack's units, and only then given its own.
-    kept = np.linalg.svd(stack.rows, full_matrices=False).Vh[:rank] if rank < size else np.eye(size)
+    # The range is cut out in the stack's units, and only then given its own. Where those are
+    # alike, a cut at right angles is better: it changes the moments only to second order.
+    units = stack.units if stack.units.max() > ALIKE * stack.units.min() else np.ones(size)
+    even = stack.rows * (stack.units / units)
+    rows = even * np.repeat(stack.scales * weights, ranks)[:, None]
+    kept = np.linalg.svd(even, full_matrices=False).Vh[:rank] if rank < size else np.eye(size)
     q, r = np.linalg.qr(rows @ kept.conj().T)
-    left, values, right = graded_svd(r @ kept * stack.units)
+    left, values, right = graded_svd(r @ kept * units)
     turned = np.split(q @ left * values, np.cumsum(ranks)[:-1])
     roots = [part.conj().T / weight for part, weight in zip(turned, weights, strict=True)]
     return Span(right.conj().T, values**2, roots)

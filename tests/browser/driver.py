@@ -23,7 +23,7 @@ FIND = """name => [...Bokeh.documents[0].all_models].findLast(model => model.nam
 COLUMNS = f"""name => {{
     const source = ({FIND})(name)
     return source && Object.fromEntries(Object.entries(source.data).map(
-        ([key, column]) => [key, key === "image" ? [column.length] : Array.from(column)]))
+        ([key, column]) => [key, /^(image|xs|ys)$/.test(key) ? [column.length] : [...column]]))
 }}"""
 PLACE = f"""([name, x, y]) => {{
     const view = Bokeh.index.find_one(({FIND})(name))

@@ -44,6 +44,7 @@ def test_python_and_the_sliders_move_each_other_and_the_plot(browser, tmp_path):
     with running(jupyter_lab(port, tmp_path), port, env=environment, stderr=subprocess.DEVNULL):
         app = Explorer(browser.new_page(viewport={"width": 1440, "height": 1100}))
         page = app.page
+        page.route("https://**", lambda route: route.abort())
         page.goto(f"http://127.0.0.1:{port}/lab/tree/class.ipynb?token=test")
         expect(page.get_by_text("| Idle")).to_be_visible()
 
@@ -67,4 +68,6 @@ def test_python_and_the_sliders_move_each_other_and_the_plot(browser, tmp_path):
         box.press("Enter")
         expect(page.get_by_text("below the limit")).to_be_visible()
         page.close()
-    assert [fault for fault in app.faults if fault.startswith("request")] == []
+    # In a notebook, Panel links its own style sheets. The page must work without them.
+    requests = [fault for fault in app.faults if fault.startswith("request")]
+    assert [request for request in requests if ".css" not in request] == []

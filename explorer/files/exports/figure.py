@@ -5,7 +5,7 @@ import threading
 import warnings
 
 from ...results.axes import Axes
-from ...results.observed import judge
+from ...results.observed import seen
 from ...results.sample import Sample
 from ...results.spectrum import Solved
 from ...scenario.settings import Scenario
@@ -30,7 +30,7 @@ def figure(
     from .legend import legend_above
     from .overlay import Drawing
 
-    judged = judge(scenario, solved) if scenario.observed else None
+    judged = seen(scenario, solved) if scenario.observed else None
     marks = [judged.values.max()] if judged else []
     drawing = Drawing(solved.spectrum, Axes.of(scenario.view), "matplotlib", marks)
     drawing.bulks()

@@ -10,7 +10,7 @@ from solver_core import Spectrum
 
 from ...results.axes import Axes, Window
 from ...results.histogram import empirical_cdf, histogram
-from ...results.observed import Judged
+from ...results.observed import Seen
 from ...results.spectrum import rug, shares_on_grid
 from ...scenario import palette
 from ...scenario.matrix import Array
@@ -71,7 +71,7 @@ class Drawing:
         bars = hv.Histogram(data, kdims=self._x, vdims=self._y, label=label)
         self._add(bars, color=palette.SAMPLE, fill_alpha=0.5, line_width=0, line_alpha=0)
 
-    def observed(self, judged: Judged) -> None:
+    def observed(self, judged: Seen) -> None:
         x, y = judged.steps(self._axes)
         line = hv.Curve((x, self._window.lifted(y)), self._x, self._y, label="Observed")
         self._add(line, color=palette.FOURTH, line_width=2, interpolation="steps-post")

@@ -10,7 +10,7 @@ from .frame import Frame, spread
 from .numerals import Mark, is_number, number, plain
 
 #: Layouts are judged on the first rows, which keep their spelling: so many, or so many cells.
-HEAD_ROWS, HEAD_CELLS = 120, 20_000
+HEAD_ROWS, HEAD_CELLS = 120, 3000
 
 
 def head_size(width: int) -> int:
@@ -22,7 +22,9 @@ def frame_of(head: Sequence[Sequence[str]], lines: Array, mark: Mark, rest: Any 
     """`head` has rows of text, and `rest` is a DataFrame. `lines` numbers the rows of both."""
     width = max([*map(len, head), 0 if rest is None else rest.shape[1]])
     shape = len(lines), width
-    values, worded, cells = np.full(shape, np.nan), np.zeros(shape, bool), np.empty(shape, object)
+    # In columns, as pandas has them.
+    values, worded = np.full(shape, np.nan, order="F"), np.zeros(shape, bool, order="F")
+    cells = np.empty(shape, object, order="F")
 
     def fill(place: Any, texts: Array) -> None:
         nonlocal values
@@ -73,6 +75,9 @@ def _number(cell: str, mark: Mark) -> float | complex:
 
 def _split(column: Any) -> tuple[Array, Array]:
     """A mixed column's numbers and its text. Dates and truth values are text."""
+    if column.dtype != object and column.dtype.kind not in "bMm":  # all text, and mostly repeats
+        codes, distinct = column.factorize()
+        return np.full(len(codes), np.nan), np.array([*distinct.tolist(), ""], object)[codes]
     items = column.astype(object).to_numpy(object, na_value="")
     numbers, texts = np.full(len(items), np.nan), items
     if set(map(type, items)) != {str}:

@@ -19,12 +19,14 @@ _CODE = re.compile(r"\s*(?:\w+ *(?:=|<-) *)?(?:[\w.]+\()?[\[{][\s\[{(]*[-+−]?[
 _RUN_TOGETHER = re.compile(r"(?<=[EeDd][+-]\d\d)(?=-\d*\.\d)")
 
 
+def is_printed(data: bytes) -> bool:
+    start = data[:2000].decode(errors="ignore").split("\n")
+    marks = _PROMPT, _OPENING, _FACTOR, _MATLAB_BLOCK, _R_BLOCK, _R_START, _CODE
+    return len(data) <= LONGEST and any(mark.match(line) for line in start for mark in marks)
+
+
 def printed_rows(text: str, notes: list[str]) -> tuple[list[list[str]], float] | None:
     """The rows and their common factor, or None if this is not a console's output."""
-    start = text[:2000].split("\n")
-    marks = _PROMPT, _OPENING, _FACTOR, _MATLAB_BLOCK, _R_BLOCK, _R_START, _CODE
-    if len(text) > LONGEST or not any(mark.match(line) for line in start for mark in marks):
-        return None
     lines = [line for line in text.split("\n") if line.strip() and not _PROMPT.match(line)]
     lines = [rest for line in lines if (rest := _OPENING.sub("", line, count=1)).strip()]
     body, factor = "\n".join(lines), 1.0

@@ -81,7 +81,9 @@ class Frame:
         index = np.asarray(kept, int)
         if np.array_equal(index, np.arange(len(self.columns))):
             return self
-        values, worded, cells = (a[:, index] for a in (self.values, self.worded, self.cells))
+        is_run = len(index) and (np.diff(index) == 1).all()  # a view then saves three copies
+        part = slice(index[0], index[-1] + 1) if is_run else index
+        values, worded, cells = (a[:, part] for a in (self.values, self.worded, self.cells))
         names = self.names and [self.names[j] for j in index]
         return type(self)(
             values, worded, cells, self.rows, self.columns[index], names, self.transposed

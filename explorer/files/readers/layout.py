@@ -66,7 +66,10 @@ def _start_and_header(
     def rows(start: int, most: int) -> list[list[str]]:
         return [judged.row(i) for i in range(start, min(start + most, count))]
 
-    start = first_data_row(rows(0, LONGEST_MARGIN), rows(count // 2, 50))
+    # Below a few full rows of numbers, the start is no longer in doubt.
+    full = np.flatnonzero(judged.numbers[:LONGEST_MARGIN].sum(axis=1) > 20)
+    first = rows(0, full[4] + 1 if len(full) > 4 else LONGEST_MARGIN)
+    start = first_data_row(first, rows(count // 2, 50 if width < 20 else 9))
     heading = (
         None if header == "no" else header_among(rows(0, start), judged.taking(slice(start, None)))
     )

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import accumulate, islice
 
 from .console import spaced_apart
 from .numerals import is_number, plain
@@ -47,6 +47,9 @@ def _trimmed(cells: Iterable[str]) -> list[str]:
 def separator_of(lines: list[str], kind: Kind, notes: list[str]) -> str:
     filled = (line[:5000] for line in lines if line.strip() and line.lstrip()[0] not in "#%")
     sample = list(islice(filled, 60))
+    # A few long lines tell as much as many short ones.
+    sizes = accumulate(map(len, sample))
+    sample = sample[: max(sum(size < 10_000 for size in sizes), 12)]
     if _is_decimal_column(lines, kind, notes):
         return ";"
     best, least = SPACES, 2.0

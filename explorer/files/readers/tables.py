@@ -220,6 +220,8 @@ def _suspects(frame: Frame) -> list[int]:
 def _check_width(width: int, rows: int) -> None:
     if width > (most := limits.current().table_columns):
         advice = "; if they are the observations, use --transpose" * (rows <= most and rows < width)
+        if most < limits.MAX_DIAGONAL_SIZE:
+            advice += f". The fitted and noise models (--model) take {limits.MAX_DIAGONAL_SIZE:,}"
         raise ValueError(f"The table has more columns than the limit of M = {most}{advice}")
 
 

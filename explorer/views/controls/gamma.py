@@ -7,6 +7,7 @@ import panel_material_ui as pmui
 
 from ...results.analysis import is_small
 from ...results.critical import CriticalRatios
+from ...results.more_rows import NextSplit, rows_in_words
 from ...results.phase import PhaseDiagram
 from ...work.controls import Controls
 from .slider import Slider
@@ -29,10 +30,23 @@ class Gamma(pn.viewable.Viewer):
         self._menu = pmui.MenuButton(
             label="Critical γ", icon="keyboard_tab", on_click=self._jump, **style
         )
+        self._column = pn.Column(
+            self._slider, pn.Row(self._play, self._menu), sizing_mode="stretch_width"
+        )
+        self._rows: pn.pane.HTML | None = None
         self._store.follow(self._show, CriticalRatios, PhaseDiagram)
+        self._store.follow(self._show_rows, NextSplit)
 
     def __panel__(self) -> pn.Column:
-        return pn.Column(self._slider, pn.Row(self._play, self._menu), sizing_mode="stretch_width")
+        return self._column
+
+    def _show_rows(self) -> None:
+        text = rows_in_words(self._store.scenario, self._store.result(NextSplit))
+        if text and self._rows is None:
+            self._rows = pn.pane.HTML(margin=(0, 8), height=20, styles={"font-size": "0.92rem"})
+            self._column.insert(1, self._rows)
+        if self._rows is not None:
+            self._rows.param.update(object=text, visible=bool(text))
 
     def _show(self) -> None:
         found = self._store.result(CriticalRatios)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import panel as pn
 import panel_material_ui as pmui
 
-from ...files.exports import script, tables
+from ...files.exports import cleaned, script, tables
 from ...files.exports.figure import figure
 from ...files.stored import to_json
 from ...results.sample import MonteCarlo
@@ -33,6 +33,12 @@ MENU = {
     "Save scenario": script.SCENARIO_FILE,
     "Copy as Python": "",
 }
+#: These join the menu once there is a table.
+TABLE_MENU = {
+    "Eigenvalues as CSV": "eigenvalues.csv",
+    "Cleaned covariance as CSV": "cleaned.csv",
+    "Cleaned covariance as .npy": "cleaned.npy",
+}
 
 
 class ExportMenu(pn.viewable.Viewer):
@@ -42,17 +48,26 @@ class ExportMenu(pn.viewable.Viewer):
         browser.on("save", lambda: self._export(script.SCENARIO_FILE))
 
     def __panel__(self) -> pmui.MenuButton:
-        return pmui.MenuButton(
+        menu = pmui.MenuButton(
             label="Export",
             icon="download",
-            items=[{"label": label} for label in MENU],
-            on_click=lambda item: self._export(MENU[item["label"]]),
+            on_click=lambda item: self._export((MENU | TABLE_MENU)[item["label"]]),
             **ON_HEADER,
         )
+
+        def offer(*_: object) -> None:
+            labels = TABLE_MENU | MENU if self._store.study else MENU
+            menu.items = [{"label": label} for label in labels]
+
+        offer()
+        self._store.param.watch(offer, "study")
+        return menu
 
     def _export(self, name: str) -> None:
         scenario = self._store.scenario
         notes: list[str] = []
+        if name.startswith("cleaned") and (refusal := cleaned.too_wide(self._store.study)):
+            name, notes = "eigenvalues.csv", [f"{refusal} These are its eigenvalues."]
 
         def deliver(data: bytes) -> None:
             self._browser.download(name, data)
@@ -77,8 +92,13 @@ class ExportMenu(pn.viewable.Viewer):
 
     def _maker(self, name: str, scenario: Scenario, notes: list[str]) -> Callable[[], bytes]:
         shown, sample = self._store.result(Solve), self._store.result(MonteCarlo)
+        study = self._store.study
 
         def make() -> bytes:
+            if name == "eigenvalues.csv":
+                return cleaned.eigenvalues_csv(study)
+            if name.startswith("cleaned"):
+                return cleaned.covariance_file(study, name.rpartition(".")[2])
             if name == script.SCENARIO_FILE:
                 return to_json(scenario).encode()
             # Never export a preview, or a curve that the settings have left behind.

@@ -7,6 +7,8 @@ import panel as pn
 from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJS, CustomJSTickFormatter
 from bokeh.plotting import figure
 
+from ...scenario.limits import PAGE
+
 #: The opacity of what belongs to earlier parameters: faint, but still to be seen.
 FADED = 0.3
 # The theme sets these properties in the browser, and only CSS overrides it.
@@ -67,8 +69,17 @@ def show_image(data: ColumnDataSource, image: Any, across: Any, up: Any) -> None
     data.data = {"image": [image], **corner, "dw": [across[-1] - across[0]], "dh": [up[-1] - up[0]]}
 
 
+def show_shapes(data: ColumnDataSource, xs: list[Any], ys: list[Any], colours: list[str]) -> None:
+    """Always as many as there can be populations: Bokeh may paint while their number changes."""
+    spare = PAGE.populations - len(colours)
+    empty: list[Any] = [[]] * spare
+    data.data = {"xs": xs + empty, "ys": ys + empty, "colour": colours + ["black"] * spare}
+
+
 def clear(data: ColumnDataSource) -> None:
-    if any(len(column) for column in data.data.values()):
+    if "xs" in data.data:
+        show_shapes(data, [], [], [])
+    elif any(len(column) for column in data.data.values()):
         data.data = {column: [] for column in data.data}
 
 

@@ -9,7 +9,7 @@ from ...results.spectrum import Solve, Solved
 from ...scenario import palette
 from ...scenario.wording import percent
 from ...work.controls import Controls
-from ..plots.charts import chart, pane, put, source, veil
+from ..plots.charts import chart, pane, put, show_shapes, source, veil
 from ..table import TABLE_STYLE, Markup, swatch, table
 
 #: A longer table is slow to draw. The export has them all.
@@ -54,15 +54,9 @@ class BulksTab(pn.viewable.Viewer):
             self._log, self._drawn, self._plot = log, None, self._build(log)
         if made is not self._drawn:
             self._drawn, populations = made, made.solved.scenario.populations
-            self._lines.data = {
-                "xs": [made.x] * len(populations),
-                "ys": list(
-                    np.where(made.variances > 0, made.variances, np.nan).T
-                    if log
-                    else made.variances.T
-                ),
-                "colour": [palette.POPULATIONS[population.colour] for population in populations],
-            }
+            ys = np.where(made.variances > 0, made.variances, np.nan) if log else made.variances
+            colours = [palette.POPULATIONS[population.colour] for population in populations]
+            show_shapes(self._lines, [made.x] * len(colours), list(ys.T), colours)
             self._diagonal.data = {"x": made.x[[0, -1]] if len(made.x) else []}
         put(self._pane, self._plot)
 

@@ -8,42 +8,47 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ...files import imports
-from ...files.readers.read import read_covariances, read_draws, read_table
-from ...files.readers.tables import Table
+from ...files.readers.read import read_covariances, read_draws
 from ...files.stored import from_json
-from ...results.observed import Verdict
+from ...results.observed import Judged, Verdict
 from ...results.verdict import verdict
-from ...scenario.presets import SAMPLE_CREDIT, SAMPLE_TABLE
+from ...scenario.presets import SAMPLES
+from ...scenario.settings import Origin
 from ...work.controls import Controls
+from ...work.table import Choices, Outcome, study_table
+from .. import phone
 from ..browser import Upload
 from ..controls.fields import Switch, Text, optional_number, relabel
 from ..controls.populations import numbered_names
+from ..plots.scree import scree
+from .preview import Preview
 
 HELP = [
-    "Bring a covariance matrix or a list of eigenvalues, a table with a row for each observation, "
-    "or eigenvalues that you observed.",
-    "CSV, TSV, text, xlsx, npy, npz and MATLAB .mat files are read, up to 50 MB.",
+    "Bring a table with a row for each observation, to learn which eigenvalues are signal and what "
+    "its covariance really is. Or bring a covariance, or eigenvalues that you observed.",
+    "CSV and other text, xlsx, xls, ods, Parquet, npy, npz and .mat files are read, also zipped, "
+    "up to 50 MB.",
 ]
-AUTOMATIC, NO_LABELS = "(automatic)", "(none)"
 REPORT_STYLE = """
 p { margin: 0 0 6px; font: 0.97rem/1.35 Roboto, sans-serif; overflow-wrap: anywhere; }
 .problem { padding: 4px 8px; color: #5f1010; background: #ffe0e0; border-left: 4px solid #d32f2f; }
 """
-BUTTON: dict[str, Any] = {"width": 160, "margin": (6, 6), "align": "center"}
-SMALL: dict[str, Any] = {"size": "small", "margin": (6, 6), "align": "center"}
+BUTTON: dict[str, Any] = {"width": 160, "margin": (4, 6)}
+SMALL: dict[str, Any] = {"size": "small", "variant": "text", **BUTTON, "margin": (0, 6)}
+#: Side by side where there is room, and else one below the other.
+HALF = {"flex": "1 1 300px", "min-width": "0"}
 
 
 class DataTab(pn.viewable.Viewer):
     def __init__(self, controls: Controls) -> None:
         super().__init__()
         self._store, self._lines, self._problem = controls.store, HELP, ""
-        self._table: tuple[str, bytes] | None = None
-        self._quiet = False
-        self._target = pmui.Select(label="Goes into", options={"All": "all"}, width=170, **SMALL)
-        self._label = pmui.Select(label="Label column", options=[AUTOMATIC], width=170, **SMALL)
-        self._transpose = pmui.Checkbox(label="Transpose", **SMALL)
-        self._standardise = pmui.Checkbox(label="Standardise", **SMALL)
-        self._table_options = pn.Row(self._label, self._transpose, self._standardise, visible=False)
+        self._choices: Choices | None = None
+        self._origin: Origin | None = None
+        self._target = pmui.Select(
+            label="Goes into", options={"All": "all"}, size="small", **BUTTON
+        )
+        self._preview = Preview(self._study)
         reading = controls.reading.param
         self._observed_options = pn.Row(
             Text.from_param(
@@ -51,45 +56,44 @@ class DataTab(pn.viewable.Viewer):
             ),
             Switch.from_param(reading.singular_values, look={"align": "center"}),
         )
-        self._clear = pmui.Button(
-            label="Clear", variant="text", on_click=self._clear_observed, **SMALL
-        )
+        self._clear = pmui.Button(label="Clear", on_click=self._clear_observed, **SMALL)
         self._report = pn.pane.HTML(
-            sizing_mode="stretch_width", margin=(10, 12), stylesheets=[REPORT_STYLE]
+            sizing_mode="stretch_width", margin=(8, 8), stylesheets=[REPORT_STYLE], styles=HALF
         )
-        for widget in self._table_options:
-            widget.param.watch(self._read_table, "value")
+        self._findings = pn.Row(sizing_mode="stretch_width", styles={"flex-wrap": "wrap"})
+        self._forget_table()
         self._store.follow(self._show, Verdict)
 
     def __panel__(self) -> pn.Row:
         def upload(text: str, tooltip: str, received: Callable[[str, bytes], None]) -> Upload:
             return Upload(received, self._refuse, text=text, tooltip=tooltip, **BUTTON)
 
-        sample = pmui.Button(
-            label="Try the wine sample", variant="text", on_click=self._use_sample, **SMALL
-        )
-        controls = pn.Column(
-            pn.Row(
-                upload("Covariance…", "A matrix, a stack, or eigenvalues.", self._covariances),
-                self._target,
-            ),
-            pn.Row(upload("Data table…", "A row for each observation.", self._new_table), sample),
-            pn.Row(
-                upload("Observed values…", "Eigenvalues to overlay.", self._observed), self._clear
-            ),
-            pn.Row(upload("Open scenario…", "A file from Export, Save scenario.", self._open)),
-            margin=(6, 6),
+        def sample(name: str) -> pmui.Button:
+            def use(_: object) -> None:
+                self._study(Choices.of_sample(name))
+
+            return pmui.Button(label=f"Try the {name} sample", on_click=use, **SMALL)
+
+        buttons = pn.Column(
+            upload("Data table…", "A row for each observation.", self._new_table),
+            *map(sample, SAMPLES),
+            upload("Covariance…", "A matrix, a stack, or eigenvalues.", self._covariances),
+            self._target,
+            upload("Observed values…", "Eigenvalues to overlay.", self._observed),
+            self._clear,
+            upload("Open scenario…", "A file from Export, Save scenario.", self._open),
+            margin=(4, 4),
+            stylesheets=[phone.rule(":host { flex-flow: row wrap; width: 100%; }")],
         )
         right = pn.Column(
-            self._table_options,
+            self._preview,
             self._observed_options,
-            self._report,
+            self._findings,
             scroll="y-auto",
             sizing_mode="stretch_both",
-            styles={"min-width": "0"},
+            styles={"min-width": "0", "overflow-x": "hidden"},
         )
-        self._table_options.param.update(styles={"flex-wrap": "wrap"}, sizing_mode="stretch_width")
-        return pn.Row(controls, right, sizing_mode="stretch_both")
+        return pn.Row(buttons, right, sizing_mode="stretch_both", stylesheets=[phone.STACKED])
 
     def _read(self, name: str, read: Callable[[], Any], then: Callable[[Any], None]) -> None:
         """Read in the background. Whatever goes wrong, the scenario stays as it is."""
@@ -113,6 +117,7 @@ class DataTab(pn.viewable.Viewer):
     def _apply(self, imported: imports.Imported) -> None:
         scenario = self._store.scenario.edited(imported.edits)
         self._lines, self._problem = imported.report, ""
+        self._forget_table()
         self._store.load(scenario)
         self._show()
 
@@ -121,7 +126,6 @@ class DataTab(pn.viewable.Viewer):
             self._apply(
                 imports.from_covariances(self._store.scenario, name, read, self._target.value)
             )
-            self._table_options.visible = False
 
         self._read(name, lambda: read_covariances(name, data), use)
 
@@ -130,43 +134,43 @@ class DataTab(pn.viewable.Viewer):
 
     def _open(self, name: str, data: bytes) -> None:
         def use(scenario: Any) -> None:
-            self._lines, self._problem, self._table_options.visible = [f"Opened {name}."], "", False
+            self._lines, self._problem = [f"Opened {name}."], ""
+            self._forget_table()
             self._store.load(scenario)
             self._show()
 
         self._read(name, lambda: from_json(data), use)
 
-    def _use_sample(self, _: object) -> None:
-        self._new_table(SAMPLE_TABLE.name, SAMPLE_TABLE.read_bytes(), SAMPLE_CREDIT)
+    def _new_table(self, name: str, data: bytes) -> None:
+        self._study(Choices(name, data))
 
-    def _new_table(self, name: str, data: bytes, credit: str = "") -> None:
-        self._table, self._credit, self._quiet = (name, data), credit, True
-        self._label.param.update(options=[AUTOMATIC, NO_LABELS], value=AUTOMATIC)
-        self._transpose.value = self._standardise.value = self._quiet = False
-        self._table_options.visible = True
-        self._read_table()
+    def _study(self, choices: Choices, load: bool = True) -> None:
+        self._choices, self._problem, self._lines = choices, "", [f"Reading {choices.name}…"]
+        self._show_report()
+        study_table(self._store, choices, self._show_table, load)
 
-    def _read_table(self, *_: object) -> None:
-        if self._quiet or self._table is None:
-            return
-        name, data = self._table
-        label = {AUTOMATIC: None, NO_LABELS: ""}.get(self._label.value, self._label.value)
-        options = {"transpose": self._transpose.value, "standardise": self._standardise.value}
+    def _show_table(self, outcome: Outcome) -> None:
+        study = outcome.study
+        self._preview.show(outcome)
+        self._preview.visible = True
+        plots = [scree(study.fit, HALF)] if study and outcome.choices.model == "fitted" else []
+        self._findings.objects = [self._report, *plots]
+        self._lines, self._problem = study.report if study else [], outcome.problem
+        self._show_report()
 
-        def read() -> tuple[Table, imports.Imported]:
-            table = read_table(name, data, label=label, **options)
-            return table, imports.from_table(name, table)
+    def _forget_table(self) -> None:
+        self._choices, self._preview.visible = None, False
+        self._findings.objects = [self._report]
 
-        def use(result: tuple[Table, imports.Imported]) -> None:
-            table, imported = result
-            self._quiet = True
-            self._label.options = list(
-                dict.fromkeys([AUTOMATIC, NO_LABELS, *table.candidates[:50], self._label.value])
-            )
-            self._quiet = False
-            self._apply(imported._replace(report=[*imported.report, self._credit]))
-
-        self._read(name, read, use)
+    def _follow_table(self, origin: Origin | None) -> None:
+        """A lesson or a link may bring a sample's model, and a preset may take one away."""
+        is_new, self._origin = origin != self._origin, origin
+        choices = self._choices
+        if is_new and origin and origin.sample:
+            if not choices or (choices.sample, choices.model) != (origin.sample, origin.model):
+                self._study(Choices.of_sample(origin.sample, origin.model), load=False)
+        elif is_new and not origin and choices and choices.model != "classes":
+            self._lines = ["The plot no longer shows this table. Choose a model to bring it back."]
 
     def _clear_observed(self, _: object) -> None:
         self._lines, self._problem = HELP, ""
@@ -177,14 +181,20 @@ class DataTab(pn.viewable.Viewer):
         self._show()
 
     def _show(self) -> None:
-        scenario, judged = self._store.scenario, self._store.result(Verdict)
+        scenario = self._store.scenario
         if scenario.view.tab != "data":
             return
         targets = {"All populations": "all", "A new population": "new", **numbered_names(scenario)}
         if list(targets) != self._target.labels:
             relabel(self._target, targets)
-        self._clear.disabled = not scenario.observed
-        self._observed_options.visible = bool(scenario.observed)
+        has_own = bool(scenario.observed) and not scenario.table
+        self._clear.visible = self._observed_options.visible = has_own
+        self._follow_table(scenario.table)
+        self._show_report()
+
+    def _show_report(self) -> None:
+        judged = self._store.result(Verdict)
+        said = verdict(judged) if isinstance(judged, Judged) and not self._origin else []
         problem = f'<p class="problem">{html.escape(self._problem)}</p>' * bool(self._problem)
-        lines = [line for line in (*(verdict(judged) if judged else ()), *self._lines) if line]
+        lines = [line for line in (*said, *self._lines) if line]
         self._report.object = problem + "".join(f"<p>{html.escape(line)}</p>" for line in lines)

@@ -88,7 +88,7 @@ class SplittingTab(pn.viewable.Viewer):
 
     def _build(self, log_x: bool, log_y: bool, population: int | None) -> figure:
         self._image = source("phase", "image", "x", "y", "dw", "dh")
-        self._edges, self._now = source("edges", "xs", "ys"), source("now", "y")
+        self._edges, self._now = source("edges", "x", "y"), source("now", "y")
         self._cusps = source("cusps", "x", "y", "label")
         self._shades = LinearColorMapper(Viridis256[::-1], nan_color=(0, 0, 0, 0))
         plot = chart(
@@ -104,9 +104,7 @@ class SplittingTab(pn.viewable.Viewer):
             "image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._shades
         )
         plot.x_range.renderers = plot.y_range.renderers = [image]
-        plot.multi_line(
-            "xs", "ys", source=self._edges, color=palette.INK, line_width=2, line_join="round"
-        )
+        plot.line("x", "y", source=self._edges, color=palette.INK, line_width=2, line_join="round")
         plot.hspan("y", source=self._now, color=palette.FOURTH, line_width=3, line_dash="dashed")
         cusps = plot.scatter(
             "x", "y", source=self._cusps, color=palette.ACCENT, size=10, line_color="white"
@@ -134,7 +132,7 @@ class SplittingTab(pn.viewable.Viewer):
         drawn = picture(phase, log_x, log_y)
         self._shades.update(low=drawn.shades[0], high=drawn.shades[1])
         show_image(self._image, drawn.image, drawn.across, drawn.up)
-        self._edges.data = {"xs": drawn.edges[0], "ys": drawn.edges[1]}
+        self._edges.data = dict(zip("xy", drawn.edges, strict=True))
         x, y = phase.cusps()[::-1].T
         labels = [f"{value:.4g}" for value in y]
         self._cusps.data = {"x": x, "y": y, "label": labels}

@@ -30,7 +30,7 @@ def test_random_mixtures(seed):
     assert check(random_mixture(seed), np.random.default_rng(seed)).mass_error < 1e-7
 
 
-@pytest.mark.parametrize("seed", [*range(60, 100), *range(160, 200)])
+@pytest.mark.parametrize("seed", [*range(60, 100), *range(160, 200), 3967, 11219, 11521, 11694])
 def test_row_variances_mixed_units_smooth_kernels_and_single_precision(seed):
     check_seed(seed)
 

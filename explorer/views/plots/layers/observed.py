@@ -2,10 +2,11 @@
 
 from bokeh.plotting import figure
 
-from ....results.observed import Judged, Verdict
+from ....results.observed import Seen, Verdict
 from ....results.spectrum import Solved
 from ....scenario import palette
 from ..canvas import FRAME
+from ..charts import FADED
 from ..key import Entry
 from .layer import Layer
 from .limit import RUG_HEIGHT
@@ -14,7 +15,7 @@ from .limit import RUG_HEIGHT
 class Observed(Layer):
     follows = (Verdict,)
 
-    def content(self, solved: Solved) -> Judged | None:
+    def content(self, solved: Solved) -> Seen | None:
         return self.store.result(Verdict)
 
     def reach(self) -> tuple[float, ...]:
@@ -27,22 +28,20 @@ class Observed(Layer):
             self.source("outstanding", "x"),
         )
         self._cutoff = self.source("cutoff", "x")
-        plot.step("x", "y", source=self._steps, color=palette.FOURTH, line_width=2, mode="after")
+        look = {"color": palette.FOURTH, "line_width": 2, "mode": "after"}
+        self._outline = plot.step("x", "y", source=self._steps, **look).glyph
         line = {"color": palette.FOURTH, "line_dash": "dotted", "line_width": 2}
         plot.segment("x", 0, "x", 0.5, source=self._cutoff, **line, **FRAME)
         cross = {"marker": "x", "size": 13, "line_width": 3, "color": palette.FOURTH}
         plot.scatter("x", 2 * RUG_HEIGHT, source=self._marks, **cross, **FRAME)
 
-    def draw(self, judged: Judged) -> None:
+    def draw(self, judged: Seen) -> None:
         x, y = judged.steps(self.axes)
         self._steps.data = {"x": x, "y": self.canvas.window.lifted(y)}
         self._marks.data = {"x": judged.outstanding}
-        self._cutoff.data = {"x": [judged.detections[0].cutoff]}
+        self._cutoff.data = {"x": [judged.cutoff] if judged.cutoff else []}
+        self._outline.line_alpha = FADED if judged.stale else 1
 
     def entries(self, solved: Solved) -> list[Entry]:
         judged = self.content(solved)
-        return (
-            [Entry(f"Observed, {judged.count} above noise", palette.FOURTH, "solid", 3)]
-            if judged
-            else []
-        )
+        return [Entry(judged.label, palette.FOURTH, "solid", 3)] if judged else []

@@ -8,6 +8,7 @@ from bokeh.plotting import figure
 from ....results.comparison import Comparison
 from ....results.spectrum import Solved
 from ....scenario import palette
+from ..charts import show_shapes
 from ..key import Entry
 from .layer import Layer
 
@@ -28,11 +29,12 @@ class Parts(Layer):
     def draw(self, content: Any) -> None:
         solved, window, colours = content
         x, levels = solved.spectrum.x, window.stack(solved.spectrum, solved.shares)
-        self._data.data = {
-            "xs": [np.append(x, x[::-1])] * len(colours),
-            "ys": [np.append(levels[k + 1], levels[k, ::-1]) for k in range(len(colours))],
-            "colour": [palette.POPULATIONS[colour] for colour in colours],
-        }
+        show_shapes(
+            self._data,
+            [np.append(x, x[::-1])] * len(colours),
+            [np.append(levels[k + 1], levels[k, ::-1]) for k in range(len(colours))],
+            [palette.POPULATIONS[colour] for colour in colours],
+        )
 
     def entries(self, solved: Solved) -> list[Entry]:
         populations = solved.scenario.populations

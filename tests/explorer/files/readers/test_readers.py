@@ -292,7 +292,7 @@ def test_table_options():
         (TABLE + "3.5,1,c\n", "Row 6, column 3 ('kind') is the only one in the class 'c'"),
         (TABLE + "3,5,1,é\n", "Row 6 has 4 cells"),
         ('x,y\n"1,234",2\n5,3\n6,1\n', "write 1.234 or 1234"),
-        ("x,y\n,2\n1.5,3\n2.5,\n", "2 of 3 rows have missing cells"),
+        ("x,kind\n1.5,a\n,a\n,b\n,b\n", "no column"),
         ("x,y\n1,2\n", "one row"),
     ],
 )

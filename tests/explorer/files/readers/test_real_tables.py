@@ -228,7 +228,10 @@ def oversized_workbook():
 def test_what_is_too_large_is_refused_before_it_takes_memory(make):
     data = make()
     tracemalloc.start()
-    with limits.using(limits.PAGE._replace(file_bytes=10**6)), pytest.raises(ValueError, match="limit"):
+    with (
+        limits.using(limits.PAGE._replace(file_bytes=10**6)),
+        pytest.raises(ValueError, match="limit"),
+    ):
         read_covariances("file", data)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()

@@ -1,0 +1,55 @@
+"""A table's fitted eigenvalues and its cleaned covariance, as files."""
+
+import csv
+import io
+from collections.abc import Iterable
+
+import numpy as np
+
+from solver_core import clean_covariance
+
+from ...scenario import limits
+from ..studies import Study
+
+FORMATS = ("csv", "npy")
+#: A spreadsheet takes a cell that starts with one of these for a formula.
+_FORMULA_STARTS = tuple("=+-@＝＋－＠")
+
+
+def too_wide(study: Study) -> str:
+    """Why the matrix is not written, or nothing."""
+    count, most = len(study.table.columns), limits.current().cleaned_size
+    text = f"The cleaned covariance is written for up to {most:,} columns, and this has {count:,}."
+    return text * (count > most)
+
+
+def eigenvalues_csv(study: Study) -> bytes:
+    """Largest first. They are those of the standardised table, if it was standardised."""
+    found = study.fit
+    rows = np.column_stack([found.sample, found.cleaned, found.eigenvalues])[::-1].tolist()
+    return _csv([["sample", "cleaned", "population"], *rows])
+
+
+def covariance_file(study: Study, kind: str) -> bytes:
+    """In the table's own units."""
+    values, deviations = study.scaled
+    matrix = clean_covariance(values, study.table.labels) * np.outer(deviations, deviations)
+    if kind == "npy":
+        np.save(file := io.BytesIO(), matrix)
+        return file.getvalue()
+    names = [_as_text(name) for name in study.table.columns]
+    rows = (
+        [name, *(str(cell).strip("()") for cell in row.tolist())]
+        for name, row in zip(names, matrix, strict=True)
+    )
+    return _csv([["", *names]]) + _csv(rows)
+
+
+def _as_text(name: str) -> str:
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return "'" * name.lstrip().startswith(_FORMULA_STARTS) + name
+
+
+def _csv(rows: Iterable[Iterable[object]]) -> bytes:
+    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
