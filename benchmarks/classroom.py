@@ -1,4 +1,4 @@
-"""A class of twenty and one heavy user, against a server on 127.0.0.1. It takes ten minutes."""
+"""A class that arrives, and then works beside one heavy user, against a server on 127.0.0.1."""
 
 import asyncio
 import subprocess
@@ -16,7 +16,7 @@ from explorer.scenario.mixture import mixture_of
 from explorer.scenario.presets import preset
 from explorer.scenario.settings import checked
 from solver_core import solve
-from tests.browser.driver import free_port, running
+from tests.browser.driver import free_port, panel_serve, running
 
 from .timing import print_table
 from .visitor import Visitor
@@ -25,6 +25,7 @@ USERS, SECONDS = 20, 60
 #: Seconds between moves. The longer pause lets each simulation and landscape be drawn too.
 PERIODS = (2, 10)
 PAGES = 100
+RUSH, RUSH_SECONDS = 30, 10
 QUERY = "preset=two-deltas"
 POSITIONS = np.arange(-150, -5) / 100
 
@@ -107,12 +108,60 @@ async def opened_and_closed(port: int, server: psutil.Process) -> None:
     print(f"\nEach took {(time.perf_counter() - started) / PAGES:.1f} s, up to its histogram.")
 
 
+async def rush(port: int, server: psutil.Process) -> None:
+    """The link goes up on a slide. The first visitor, who loads the modules, is the lecturer."""
+
+    async def visit(wait: float) -> list[float]:
+        await asyncio.sleep(wait)
+        clicked = time.perf_counter()
+        user = await Visitor().open(port, QUERY)
+        controls = time.perf_counter()
+        await user.until(lambda: "5 draws" in user.status)
+        assert user.first_curve
+        return [moment - clicked for moment in (user.first_curve, controls, time.perf_counter())]
+
+    await visit(0)
+    waits = np.random.default_rng(0).uniform(0, RUSH_SECONDS, RUSH)
+    delays = np.array(await asyncio.gather(*map(visit, waits)))
+    rows = [
+        [name, f"{np.median(own):.1f}", f"{own.max():.1f}"]
+        for name, own in zip(["Curve", "Controls", "Histogram"], delays.T, strict=True)
+    ]
+    print_table(f"{RUSH} visitors in {RUSH_SECONDS} s", ["Until", "Median, s", "Longest, s"], rows)
+
+
+async def one_more_visitor(port: int, server: psutil.Process) -> None:
+    """Processor time from the request until all is drawn, in turns with a bare page."""
+    costs: dict[str, list[float]] = {"bare_page": [], "explorer": []}
+    for _ in range(9):
+        for route, own in costs.items():
+            before = sum(server.cpu_times()[:2])
+            user = await Visitor().open(port, "", route)
+            await asyncio.sleep(1)
+            while server.cpu_percent(0.3) > 10:
+                await asyncio.sleep(0.01)
+            own.append(sum(server.cpu_times()[:2]) - before)
+            user.close()
+    bare, ours = (np.median(own[2:]) for own in costs.values())
+    row = [f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.1f}"]
+    print_table("One more visitor", ["Bare page, s", "Ours, s", "Ratio"], [row])
+
+
 def main() -> None:
-    scenes = {"load": under_load, "memory": opened_and_closed}
+    scenes = {
+        "visitor": one_more_visitor,
+        "rush": rush,
+        "load": under_load,
+        "memory": opened_and_closed,
+    }
     for name in sys.argv[1:] or scenes:
         port = free_port()
         command = [sys.executable, "-m", "explorer.cli", "--no-browser", "--port", str(port)]
-        with running(command, port, stdout=subprocess.DEVNULL) as process:
+        if name == "visitor":
+            command = panel_serve(port, "explorer", "benchmarks/bare_page.py")
+        with running(
+            command, port, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        ) as process:
             asyncio.run(asyncio.wait_for(scenes[name](port, psutil.Process(process.pid)), 600))
 
 

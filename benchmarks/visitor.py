@@ -4,6 +4,7 @@ import asyncio
 import itertools
 import json
 import re
+import time
 from collections.abc import Iterator
 from typing import Any
 
@@ -29,17 +30,19 @@ class Visitor:
     def __init__(self) -> None:
         self.limits: list[float] = []
         self.status, self.progress = "", -1.0
+        #: When the first curve arrived.
+        self.first_curve: float | None = None
         self._ids: dict[str, str] = {}
         self._changed = asyncio.Event()
         self._numbers = itertools.count()
 
-    async def open(self, port: int, query: str) -> "Visitor":
+    async def open(self, port: int, query: str, route: str = "explorer") -> "Visitor":
         page = await AsyncHTTPClient().fetch(
-            f"http://127.0.0.1:{port}/explorer?{query}", request_timeout=120
+            f"http://127.0.0.1:{port}/{route}?{query}", request_timeout=120
         )
         token = re.findall(r'"token":"([^"]+)"', page.body.decode())[0]
         self._socket = await websocket_connect(
-            f"ws://127.0.0.1:{port}/explorer/ws",
+            f"ws://127.0.0.1:{port}/{route}/ws",
             subprotocols=["bokeh", token],
             max_message_size=1 << 28,
         )
@@ -87,6 +90,8 @@ class Visitor:
         for model in _objects(content) if has_models else ():
             attributes = model.get("attributes", {})
             self._ids[str(attributes.get("label") or attributes.get("name"))] = model["id"]
+            if attributes.get("name") == "curve" and self.first_curve is None:
+                self.first_curve = time.perf_counter()
         for event in content.get("events", ()):
             if event.get("attr") == "done":
                 self.progress = event["new"]

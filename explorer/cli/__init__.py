@@ -32,6 +32,7 @@ def parser() -> argparse.ArgumentParser:
     top.add_argument(
         "--num-procs", type=int, default=1, metavar="N", help="server processes; not on Windows"
     )
+    top.add_argument("--lessons", metavar="FOLDER", help="add your own lessons to the menu")
     commands = top.add_subparsers(dest="command", parser_class=_Parser)
     solve = commands.add_parser("solve", allow_abbrev=False, help="print the bulks of one mixture")
 
@@ -99,6 +100,8 @@ def parser() -> argparse.ArgumentParser:
     out.add_argument("--parts-csv", metavar="FILE", help="each population's part and variance")
     out.add_argument("--bulks-csv", metavar="FILE")
     out.add_argument("--plot", metavar="FILE", help="the figure: .svg, .png or .pdf")
+    out.add_argument("--html", metavar="FILE", help="a page with a γ slider that works offline")
+    out.add_argument("--gif", metavar="FILE", help="the same run through γ as an animation")
     out.add_argument("--save", metavar="FILE", help="the scenario")
     out.add_argument("--python", metavar="FILE", help="a script that solves it again")
     out.add_argument("--link", action="store_true", help="print a link in place of the table")

@@ -10,12 +10,14 @@ import socket
 import threading
 import webbrowser
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import panel as pn
 from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 from tornado.process import task_id
 
+from ..files.lessons import lesson_titles
 from ..server.page import TITLE, serve_page
 
 ROUTE = "/explorer"
@@ -32,12 +34,19 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.num_procs > 1 and not hasattr(os, "fork"):
         raise ValueError(f"--num-procs is {arguments.num_procs}; Windows allows only 1")
 
+    lessons = [Path(arguments.lessons).resolve()] if arguments.lessons else []
+    if lessons and not lesson_titles(lessons):
+        raise ValueError(
+            f"--lessons {arguments.lessons} holds no lesson; give a folder with a lesson.md, or "
+            "one of such folders"
+        )
+
     def announce(url: str) -> None:
         print(f"ESD Explorer is at {url} (Ctrl+C stops it)", flush=True)
         if not arguments.no_browser and arguments.num_procs == 1:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
-    serve(address, port, announce, arguments.allow_origin, arguments.num_procs)
+    serve(address, port, announce, arguments.allow_origin, arguments.num_procs, lessons)
     return 0
 
 
@@ -47,6 +56,7 @@ def serve(
     announce: Callable[[str], None],
     origins: Sequence[str] = (),
     processes: int = 1,
+    lessons: Sequence[Path] = (),
 ) -> None:
     """Serve for good. `announce` is given the page's address once the port is open."""
     reachable = EVERY_INTERFACE.get(address, address)
@@ -57,7 +67,7 @@ def serve(
     try:
         # With several processes, only the children return from this call.
         server = pn.io.server.get_server(
-            {ROUTE: _page},
+            {ROUTE: lambda: _page(lessons)},
             address=address,
             port=port,
             title=TITLE,
@@ -92,14 +102,14 @@ def _allow(origins: Sequence[str]) -> None:
     settings.allowed_ws_origin.set_value(allowed)
 
 
-def _page() -> pn.viewable.Viewable:
+def _page(lessons: Sequence[Path]) -> pn.viewable.Viewable:
     # Panel sets this as it writes the HTML. A process that gets only the websocket would
     # otherwise send the browser to a CDN for stylesheets.
     pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
     request = pn.state.curdoc.session_context.request
     if (request.host or "").startswith("["):
         request.host = "localhost"  # Panel cannot split an IPv6 host, and we never read it
-    return serve_page()
+    return serve_page(lessons)
 
 
 def end_with_parent(reader: int) -> None:

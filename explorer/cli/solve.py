@@ -12,7 +12,7 @@ from tqdm import tqdm
 from solver_core import ConvergenceWarning
 
 from ..files import imports
-from ..files.exports import script, tables
+from ..files.exports import animation, handout, script, tables
 from ..files.exports.figure import FORMATS, figure
 from ..files.links import link_of, scenario_at
 from ..files.readers.read import read_covariances, read_draws, read_observed
@@ -161,6 +161,9 @@ def _write_files(arguments: argparse.Namespace, solved: Solved, notes: list[str]
     for flag, make in texts.items():
         if path := getattr(arguments, flag):
             Path(path).write_text(make(), "utf-8")
+    for target, run in (arguments.html, handout.html), (arguments.gif, animation.gif):
+        if target:
+            Path(target).write_bytes(run(scenario))
     if arguments.plot:
         drawn = figure(scenario, solved, None, suffix(arguments.plot), notes)
         Path(arguments.plot).write_bytes(drawn)

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -38,20 +39,40 @@ class Step:
 
 @dataclass(frozen=True)
 class Lesson:
+    name: str
     title: str
     steps: tuple[Step, ...]
 
 
-def lesson_titles(root: Path = LESSONS) -> dict[Path, str]:
+def lesson_titles(roots: Sequence[Path] = (LESSONS,)) -> dict[Path, str]:
     """Each folder's title, in order. A broken one is listed too: opening it says what is wrong."""
     titles = {}
-    for folder in sorted(root.glob("[!._]*")):
-        if folder.is_dir():
+    for root in roots:
+        for folder in [root] if (root / TEXT).exists() else sorted(root.glob("[!._]*/")):
             try:
                 titles[folder] = _title(_read(folder / TEXT))
             except ValueError:
                 titles[folder] = folder.name
     return titles
+
+
+def link_name(folder: Path) -> str:
+    """A lesson's name in a link has no number, so that the lessons can be put in another order."""
+    return re.sub(r"^\d+[-_ ]+(?=.)", "", folder.name)
+
+
+def linked_step(query: Mapping[str, str], roots: Sequence[Path]) -> tuple[Lesson, int]:
+    """The lesson and the index of the step that an address asks for. Later roots come first."""
+    folders = list(lesson_titles(roots))
+    known = {str(number): folder for number, folder in enumerate(folders, 1)}
+    known |= {name: folder for folder in folders for name in (link_name(folder), folder.name)}
+    if (name := query["lesson"]) not in known:
+        choices = ", ".join(map(link_name, folders))
+        raise ValueError(f"There is no lesson {name[:40]!r}; choose from {choices}")
+    lesson, step = read_lesson(known[name]), query.get("step", "1")
+    if step not in map(str, range(1, len(lesson.steps) + 1)):
+        raise ValueError(f"The lesson has steps 1 to {len(lesson.steps)}, and no {step[:20]!r}")
+    return lesson, int(step) - 1
 
 
 def read_lesson(folder: Path) -> Lesson:
@@ -62,7 +83,7 @@ def read_lesson(folder: Path) -> Lesson:
         if not parts:
             raise ValueError(f"{TEXT} has no steps; start each with {STEP_FORM}")
         pairs = zip(parts[::2], parts[1::2], strict=True)
-        return Lesson(title, tuple(_step(folder, *pair) for pair in pairs))
+        return Lesson(link_name(folder), title, tuple(_step(folder, *pair) for pair in pairs))
     except ValueError as error:
         raise ValueError(f"The lesson {folder.name} cannot be opened. {error}") from None
 

@@ -103,7 +103,7 @@ class Study:
         found, mixture = self.fit, self.fit.mixture
         shares = mixture.multiplicities * len(found.sample)
         spec = Covariance(
-            eigenvalues=tuple(mixture.populations[0].tolist()),
+            eigenvalues=_short(mixture.populations[0]),
             multiplicities=() if shares.max() < 1.5 else tuple(shares.round().tolist()),
         )
         edits = replacing(scenario, ["Fitted"], [spec], [1.0])
@@ -137,7 +137,7 @@ class Study:
         names = [f"Noise of {name}" for name in self.classes]
         if not 1 < len(variances) <= limits.current().populations:
             variances, weights, names = mixture.weights[None] @ variances, [1.0], ["Noise"]
-        specs = [Covariance(eigenvalues=tuple(own.tolist())) for own in variances]
+        specs = [Covariance(eigenvalues=_short(own)) for own in variances]
         edits = replacing(scenario, names, specs, weights) | _setting(mixture, found.eigenvalues)
         counts = {"components": found.count, "cutoff": found.cutoff}
         edits |= self._observing("noise", mixture, found.eigenvalues, **counts)
@@ -175,4 +175,9 @@ def _setting(mixture: Mixture, eigenvalues: Array) -> Edits:
         ("gamma",): mixture.gamma,
         ("rows", "kind"): "equal" if variances is None else "list",
         ("view", "log_x"): bool(positive.max() > WIDE_RANGE * positive.min()),
-    } | ({} if variances is None else {("rows", "variances"): tuple(variances.tolist())})
+    } | ({} if variances is None else {("rows", "variances"): _short(variances)})
+
+
+def _short(values: Array) -> tuple[float, ...]:
+    """Further digits would be noise, and would lengthen the link."""
+    return tuple(float(f"{value:.6g}") for value in values)

@@ -1,15 +1,15 @@
 """What an analysis declares, so that the engine can keep its result up to date."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
 
 from ..scenario.mixture import dense_size
 from ..scenario.settings import Scenario
+from .shared import Progress, shared
 
-Progress = Callable[[float], object]
 Result = TypeVar("Result")
 
 #: Side views wait this long for the user to pause: a little over the time between two moves.
@@ -67,6 +67,20 @@ class Analysis(ABC, Generic[Result]):
     @abstractmethod
     def compute(self, progress: Progress) -> Iterator[Result]:
         """Yield the result, or better and better ones. A stale job is stopped in `progress`."""
+
+    def shared_key(self) -> Hashable | None:
+        """If the result is small, what other pages must agree in to have the same one."""
+        return None
+
+    def adopted(self, result: Result) -> Result:
+        """Another page's result as this page's own."""
+        return result
+
+    def job(self, progress: Progress) -> Iterator[Result]:
+        key = self.shared_key() if is_small(self.scenario) else None
+        if key is None:
+            return self.compute(progress)
+        return map(self.adopted, shared((type(self), key), self.compute, progress))
 
     def load(self) -> Load:
         return Load.LIGHT if is_small(self.scenario) else Load.HEAVY

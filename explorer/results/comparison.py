@@ -75,6 +75,7 @@ class Comparison(AfterSolve[Compared]):
         return Load.HEAVY
 
     def compute(self, progress: Progress) -> Iterator[Compared]:
+        progress(0)
         yield compare(self.solved, self.scenario.solver, progress)
 
     def shown(self) -> Compared | None:
@@ -83,7 +84,7 @@ class Comparison(AfterSolve[Compared]):
     def remark(self) -> Remark:
         compared = self.shown()
         if compared is None or compared.solved is not self.solved:
-            return Remark()
+            return Remark(note="Solving with the other method…" * self.scenario.view.compare)
         # MIXANDMIX by itself can only guess at the cause; the comparison knows it.
         trouble = compared.exact.message or (self.solved.spectrum.message and compared.diagnosis)
         return Remark(note=compared.diagnosis, warning=trouble)

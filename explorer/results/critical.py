@@ -10,16 +10,10 @@ from .analysis import HOLD_SECONDS, Analysis, Load, Progress, is_small
 from .phase import PhaseDiagram
 from .swept import SweptParameter
 
-#: A class shares its presets, so answers are kept: several times as many as there are presets.
-MOST_KNOWN = 64
-
 
 class Critical(NamedTuple):
     swept: SweptParameter
     gammas: tuple[float, ...]
-
-
-_KNOWN: dict[SweptParameter, Critical] = {}
 
 
 class CriticalRatios(Analysis[Critical]):
@@ -29,6 +23,9 @@ class CriticalRatios(Analysis[Critical]):
     def inputs(self) -> SweptParameter:
         return SweptParameter.gamma(self.scenario)
 
+    def shared_key(self) -> SweptParameter:
+        return self.inputs()
+
     def load(self) -> Load:
         return Load.HEAVY
 
@@ -37,13 +34,8 @@ class CriticalRatios(Analysis[Critical]):
 
     def compute(self, progress: Progress) -> Iterator[Critical]:
         swept = self.inputs()
-        found = _KNOWN.get(swept)
-        if found is None:
-            gammas = critical_gammas(mixture_of(self.scenario), *swept.span, progress=progress)
-            found = _KNOWN[swept] = Critical(swept, tuple(gammas))
-            for old in list(_KNOWN)[:-MOST_KNOWN]:
-                _KNOWN.pop(old, None)
-        yield found
+        gammas = critical_gammas(mixture_of(self.scenario), *swept.span, progress=progress)
+        yield Critical(swept, tuple(gammas))
 
     def shown(self) -> Critical | None:
         """This scenario's own, which for a large model only the phase diagram finds."""

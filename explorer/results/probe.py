@@ -1,11 +1,12 @@
 """What the solvers do at one point x: their iterates, and the landscape that they cross."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
 import contourpy
 import numpy as np
+from scipy.ndimage import minimum_filter
 
 from solver_core import EdgeNewton, MixAndMix, landscape, trace
 
@@ -32,6 +33,9 @@ class Probed:
     surface: Any
     shades: tuple[float, float]
     contours: Array  # points (Re, Im), with NaN between the lines
+    #: The part that must be in view: left, right, bottom and top.
+    focus: tuple[float, ...]
+    spurious: Array
 
 
 class Probe(AfterSolve[Probed]):
@@ -52,6 +56,12 @@ class Probe(AfterSolve[Probed]):
 
     def grace(self) -> float:
         return GRACE_SECONDS * self._same_curve
+
+    def shared_key(self) -> Hashable | None:
+        view, solver = self.scenario.view, self.scenario.solver
+        is_short = solver.max_iterations <= LONG_TRACE
+        key = self.scenario.model, solver, view.probe, view.height, view.unknown
+        return key if is_short else None
 
     def compute(self, progress: Progress) -> Iterator[Probed]:
         yield probe(self.solved, self.scenario.solver, self.scenario.view, progress)
@@ -80,14 +90,28 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
     unknown = view.unknown if view.unknown in live else int(live[0])
     path = runs[CURRENT].e[:, unknown]
     ends = np.array([run.e[-1, unknown] for run in runs.values() if run.converged] or path[-1:])
-    window = _window(np.append(ends, path[np.abs(path) < 3 * np.abs(ends).max()]))
+    focus = _focus(np.append(ends, path[np.abs(path) < 3 * np.abs(ends).max()]))
+    (left, right, bottom, top), z = focus, x + 1j * view.height
+    reach = np.array([-1, 1]) * max(right - left, top - bottom)
+    window = *((left + right) / 2 + 1.1 * reach), *((bottom + top) / 2 + 0.8 * reach)
     surface = landscape(
-        mixture, x + 1j * view.height, population=unknown, window=window, device=solver.device
+        mixture, z, population=unknown, window=window, size=240, device=solver.device
     )
-    low, high = np.quantile(surface.values, [0.0005, 0.98])
-    return Probed(
-        solved, x, view.height, unknown, runs, surface, (low, high), _contours(surface, low, high)
-    )
+    # The colours are spent on the valleys. Beyond them the residual only grows.
+    low, high = np.quantile(surface.values, [0.0005, 0.6])
+    astray = [run.e[-1, unknown] for run in runs.values() if run.spurious][:1]
+    spurious = np.array(astray or (_other_roots(surface, unknown) if len(live) == 1 else []))
+    shades, contours = (low, high), _contours(surface, low, high)
+    return Probed(solved, x, view.height, unknown, runs, surface, shades, contours, focus, spurious)
+
+
+def _other_roots(surface: Any, unknown: int) -> list[complex]:
+    """With one unknown h is analytic, so every dip of |h| is a root."""
+    values = surface.values
+    rows, columns = np.nonzero((values == minimum_filter(values, 5))[2:-2, 2:-2])
+    dips = surface.real[columns + 2] + 1j * surface.imag[rows + 2]
+    pixel = surface.real[1] - surface.real[0]
+    return list(dips[np.abs(dips - surface.solution[unknown]) > 3 * pixel][:12])
 
 
 def outcome(run: Any) -> str:
@@ -96,11 +120,11 @@ def outcome(run: Any) -> str:
     return f"{len(run.e)} steps" if run.converged else "not converged"
 
 
-def _window(points: Array) -> tuple[float, float, float, float]:
+def _focus(points: Array) -> tuple[float, float, float, float]:
     """A frame around the points, with enough below the real axis to show the spurious roots."""
     left, right, top = points.real.min(), points.real.max(), np.abs(points.imag).max()
     margin = 0.45 * max(right - left, top, 0.3 * np.abs(points).max())
-    return left - 1.5 * margin, right + 1.5 * margin, -top / 2 - margin, top + margin
+    return left - margin, right + margin, -top - margin / 2, top + margin / 2
 
 
 def _contours(surface: Any, low: float, high: float) -> Array:

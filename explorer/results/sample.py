@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -50,6 +50,11 @@ class MonteCarlo(AfterSolve[Sample]):
         # Rows of different variances are drawn one by one.
         tall = min(size / self.scenario.gamma, size * rows.count) > 4 * LARGE_SIZE
         return Load.HEAVY if size > LARGE_SIZE or tall else super().load()
+
+    def shared_key(self) -> Hashable | None:
+        settings = self.scenario.simulation
+        is_short = settings.size * settings.draws < 100_000
+        return (self.scenario.solve_inputs, settings) if is_short else None
 
     def compute(self, progress: Progress) -> Iterator[Sample]:
         return draw_samples(self.solved, self.scenario.simulation, progress)

@@ -1,7 +1,8 @@
 """A scenario's spectrum."""
 
+import copy
 import time
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -183,6 +184,12 @@ class Solve(Analysis[Solved]):
     def grace(self) -> float:
         return GRACE_SECONDS if self.dragging and not self.current else 0
 
+    def shared_key(self) -> Hashable | None:
+        return None if self.preview else self.scenario.solve_inputs
+
+    def adopted(self, result: Solved) -> Solved:
+        return _copied(result, "scenario", self.scenario)
+
     def compute(self, progress: Progress) -> Iterator[Solved]:
         solved = solve_scenario(self.scenario, progress, self.latest, self.preview)
         if self.scenario.is_filled:
@@ -214,3 +221,13 @@ class AfterSolve(Analysis[Result]):
     @property
     def ready(self) -> bool:
         return bool(self.solved and not self.solved.preview and self.solved.answers(self.scenario))
+
+    def adopted(self, result: Result) -> Result:
+        return _copied(result, "solved", self.solved)
+
+
+def _copied(result: Result, name: str, value: object) -> Result:
+    """Unlike `replace`, this keeps what the result has cached."""
+    own = copy.copy(result)
+    vars(own)[name] = value
+    return own

@@ -1,13 +1,16 @@
 """Puts one user's page together."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
 
 import panel as pn
 import panel_material_ui as pmui
 
+from ..files.lessons import LESSONS, linked_step
 from ..files.links import scenario_at
-from ..results.spectrum import Solve, is_quick, solve_scenario
+from ..results.spectrum import Solve, is_quick
+from ..views import phone
 from ..views.browser import Browser
 from ..views.controls.sidebar import Sidebar
 from ..views.header.address import AddressBar
@@ -25,17 +28,30 @@ from . import process
 from .template import template
 
 TITLE = "ESD Explorer"
+TOP = ":host { flex: 1.15 1 0 !important; }" + phone.rule(
+    ":host { flex: 0 0 clamp(320px, 48vh, 440px) !important; border-bottom: 1px solid #8886; }"
+)
+BOTTOM = phone.rule(
+    ":host { overflow: hidden auto; min-height: 0; }"
+    ":host > * { flex: none !important; max-height: none !important; }"
+)
 
 
-def serve_page() -> pmui.Page:
+def serve_page(own_lessons: Sequence[Path] = ()) -> pmui.Page:
     """The page for the current session, opened as its address asks."""
     process.prepare()
     query = {
         key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
-    store = _opening_store(query)
+    store, roots = _opening_store(query), [LESSONS, *own_lessons]
+    lessons = Lessons(store, roots)
+    if "lesson" in query:
+        try:
+            lessons.start(*linked_step(query, roots))
+        except ValueError as error:
+            store.complain(f"The lesson was not opened. {error}")
     if is_quick(store.scenario):
-        store.publish(Solve, solve_scenario(store.scenario))
+        store.publish(Solve, *store.state_of(Solve).job(lambda _: None))
 
     def start() -> None:
         context = pn.state.curdoc.session_context
@@ -47,7 +63,7 @@ def serve_page() -> pmui.Page:
 
     # What changes while the browser is still connecting never reaches it.
     pn.state.onload(start)
-    return build_page(store, query)
+    return build_page(store, lessons, query)
 
 
 def _opening_store(query: Mapping[str, str]) -> Store:
@@ -78,24 +94,33 @@ def _dispatcher(loop: asyncio.AbstractEventLoop, on_gone: Callable[[], None]) ->
     return lambda change: loop.call_soon_threadsafe(schedule, change)
 
 
-def build_page(store: Store, query: Mapping[str, str]) -> pmui.Page:
-    controls = Controls(store)
+def build_page(store: Store, lessons: Lessons, query: Mapping[str, str]) -> pmui.Page:
+    controls, screen = Controls(store), phone.Screen()
     density = Density(controls)
-    top = pn.Column(Status(store), density, sizing_mode="stretch_both", styles={"flex": "1.15 1 0"})
-    sidebar, bottom = pn.Column(sizing_mode="stretch_width"), pn.Column(sizing_mode="stretch_both")
-    header, lessons = pn.Row(sizing_mode="stretch_width", align="center"), Lessons(store)
+    top = pn.Column(screen, Status(store), density, sizing_mode="stretch_both", stylesheets=[TOP])
+    sidebar = pn.Column(sizing_mode="stretch_width")
+    bottom = pn.Column(sizing_mode="stretch_both", stylesheets=[BOTTOM])
+    header = pn.Row(sizing_mode="stretch_width", align="center")
 
     def add_controls() -> None:
+        settings, tabs = [lessons.above, pn.panel(Sidebar(controls))], pn.panel(Tabs(controls))
+
+        def place(*_: object) -> None:
+            """On a phone the controls scroll below the plot, which so stays in view."""
+            sidebar.objects = [] if screen.is_narrow else settings
+            bottom.objects = [*settings, tabs] if screen.is_narrow else [tabs]
+
         with pn.io.hold(freeze=True):
             density.add_switches()
-            sidebar.objects, bottom.objects = [Sidebar(controls)], [Tabs(controls)]
+            place()
             browser = Browser(store.complain)
-            AddressBar(store, browser, query)
+            AddressBar(store, browser, query, lessons.load_own)
             buttons = lessons.menu(), share_button(store, browser), ExportMenu(store, browser)
             header.objects = [pn.HSpacer(), *buttons, browser]
+        screen.param.watch(place, "narrow")
 
     # The plot comes first. The controls, which take longer to draw, fill their places after it.
     pn.state.onload(add_controls)
     plots = pn.Column(top, bottom, sizing_mode="stretch_both", styles={"min-width": "0"})
     main = pn.Row(plots, lessons.beside, sizing_mode="stretch_both")
-    return template(title=TITLE, header=[header], sidebar=[lessons.above, sidebar], main=[main])
+    return template(title=TITLE, header=[header], sidebar=[sidebar], main=[main])

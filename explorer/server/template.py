@@ -6,6 +6,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ..scenario import palette
+from ..views import phone
 
 THEME = {
     "light": {"palette": {"primary": {"main": palette.HEADER}}},
@@ -14,6 +15,12 @@ THEME = {
 STYLE = {
     "& .MuiAppBar-root": {"background": palette.HEADER, "color": "white"},
     "& .MuiToolbar-root": {"minHeight": "48px"},
+    phone.MEDIA: {
+        "& .title": {"fontSize": "1.05rem", "whiteSpace": "nowrap"},
+        "& .MuiToolbar-root": {"paddingInline": "8px"},
+        # The controls are below the plot, so the drawer is empty.
+        "& .MuiToolbar-root > button:first-of-type": {"display": "none"},
+    },
 }
 
 

@@ -1,11 +1,48 @@
-"""Styles that hold only on a narrow screen."""
+"""Narrow screens: styles that hold only there, and word from the browser that it has one."""
 
-QUERY = "@media (max-width: 700px)"
+import param
+from panel.custom import JSComponent
+
+from .browser import script
+
+QUERY = "(max-width: 700px)"
+MEDIA = f"@media {QUERY}"
 
 
 def rule(css: str) -> str:
-    return f"{QUERY} {{ {css} }}"
+    return f"{MEDIA} {{ {css} }}"
 
 
-#: For a row whose parts go one below the other.
-STACKED = rule(":host { flex-direction: column !important; } :host > * { flex: none !important; }")
+def tall(height: str) -> str:
+    """Bokeh holds every part to its parent's height, which a scrolling parent does not want."""
+    sizes = f"height: {height} !important; max-height: none !important; flex: none !important;"
+    return rule(f":host {{ {sizes} }}")
+
+
+def stacked(height: str = "auto") -> str:
+    """For a row whose parts go one below the other, each with this height."""
+    return tall("auto") + rule(
+        ":host { flex-direction: column !important; }"
+        ":host > * { flex: none !important; width: auto !important; align-self: stretch !important;"
+        f" height: {height} !important; }}"
+    )
+
+
+WRAPPED = tall("auto") + rule(":host { flex-wrap: wrap !important; }")
+
+
+class Screen(JSComponent):
+    """It has no size. On a narrow screen it closes the drawer, which would hide the plot."""
+
+    query = param.String(default=QUERY)
+    narrow = param.Boolean(default=False)
+
+    _esm = script("screen.js")
+
+    def __init__(self) -> None:
+        super().__init__(width=0, height=0, margin=0)
+
+    @property
+    def is_narrow(self) -> bool:
+        """`narrow` follows the browser only after a pause, and the controls should not wait."""
+        return any(model.data.narrow for model, _ in self._models.values())

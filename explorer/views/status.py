@@ -5,6 +5,7 @@ import param
 from panel.custom import JSComponent
 
 from ..work.state import Store
+from . import phone
 
 
 class StatusLine(JSComponent):
@@ -49,6 +50,7 @@ class StatusLine(JSComponent):
         .warning { padding: 0 8px; color: #4a2c00; background: #ffe8bf;
                    border-left: 4px solid #e69f00; border-radius: 3px; }
         .warning:empty { visibility: hidden; }"""
+        + phone.rule(".status { font-size: 1rem; } .warning, .note { font-size: 0.8rem; }")
     ]
 
 

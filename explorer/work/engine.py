@@ -66,7 +66,7 @@ class Engine:
         held_back = analysis.crowded and not analysis.urgent
         delay, grace = (CROWDED_SECONDS, 0.0) if held_back else (analysis.delay(), analysis.grace())
         pool, paint = pools.BY_LOAD[analysis.load()], partial(self._publish, kind)
-        self._lane(kind).submit(Request(analysis.compute, pool, paint, delay, grace))
+        self._lane(kind).submit(Request(analysis.job, pool, paint, delay, grace))
 
     def _publish(self, kind: Kind, result: object) -> None:
         self._store.publish(kind, result)

@@ -29,7 +29,7 @@ class Store(param.Parameterized):
     scenario = param.ClassSelector(class_=Scenario)
     errors = param.Dict(default={}, doc="A message for each field whose input was refused.")
     dragging = param.Boolean(default=False, doc="Whether the last edit came from a held slider.")
-    in_lesson = param.Boolean(default=False)
+    lesson = param.String(default="", doc="The query for the open step of a lesson, if any.")
     playing = param.Boolean(default=False)
     loaded = param.Integer(default=0, doc="Counts whole new scenarios, which reset the zoom.")
     notice = param.String(default="", doc="A problem that belongs to no field.")

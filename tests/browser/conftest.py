@@ -30,16 +30,19 @@ def browser():
 def visit(browser, address, server_log):
     """Opens pages. Any console error, outside request or server traceback fails the test."""
     server_log.write_text("")
-    context = browser.new_context(viewport={"width": 1440, "height": 900})
+    contexts = [browser.new_context(viewport={"width": 1440, "height": 900})]
     opened = []
 
-    def open_page(query=""):
-        opened.append(Explorer(context.new_page()))
+    def open_page(query="", **device):
+        if device:
+            contexts.append(browser.new_context(**device))
+        opened.append(Explorer(contexts[-1].new_page()))
         return opened[-1].open(query if query.startswith("http") else address + query)
 
     yield open_page
     log = server_log.read_text()
-    context.close()
+    for context in contexts:
+        context.close()
     assert [fault for app in opened for fault in app.faults] == []
     # A page that closes in mid-message leaves a traceback of Tornado's own.
     assert not re.search(r"^(?!tornado\.)[\w.]*(Error|Exception)\b", log, re.MULTILINE), log

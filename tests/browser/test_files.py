@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from solver_core import covariances, simulate
+from solver_core import clean_covariance, covariances, simulate
 from tests.browser.driver import Explorer, free_port, panel_serve, running
 from tests.truth import reference
 
@@ -38,6 +38,7 @@ def test_a_table_goes_in_and_a_figure_a_script_and_a_link_come_out(visit, tmp_pa
     app.press("Data", role="tab")
     app.press("Try the wine sample")
     expect(app.page.get_by_text("178 rows and 13 columns")).to_be_visible()
+    app.press("Classes")
     expect(app.page.get_by_text("taken as a true population")).to_be_visible()
     support = reference("wine")[1]["support"]
     shows(app, support)
@@ -58,6 +59,32 @@ def test_a_table_goes_in_and_a_figure_a_script_and_a_link_come_out(visit, tmp_pa
     other = visit(dialog_text(app))
     expect(other.status).to_contain_text("5 draws")
     app.until(lambda: np.array_equal(other.data("histogram")["top"], app.data("histogram")["top"]))
+
+
+def test_a_table_is_shown_as_read_corrected_fitted_and_cleaned(visit, tmp_path):
+    values = np.random.default_rng(0).normal(size=(120, 30)) * np.repeat([1, 3], 15)
+    lines = [["id", HOSTILE, *(f"x{j}" for j in range(29))], *np.c_[1:121, values].tolist()]
+    (path := tmp_path / "study.csv").write_text("\n".join(",".join(map(str, r)) for r in lines))
+    app = visit()
+    app.press("Data", role="tab")
+    app.upload("Data table", path)
+    page = app.page
+    expect(page.get_by_role("columnheader", name=HOSTILE)).to_be_visible()
+    expect(page.get_by_role("button", name="id: left out", pressed=True)).to_be_visible()
+    expect(page.get_by_text("as close as noise allows")).to_be_visible()
+    app.press("x0: left out")
+    expect(page.get_by_text("120 rows and 29 columns")).to_be_visible()
+    kept = np.delete(values, 1, axis=1)
+    app.until(lambda: len(app.data("scree")["sample"]) == 29)
+    assert app.data("scree")["sample"][::-1] == pytest.approx(np.linalg.eigvalsh(np.cov(kept.T)))
+    cleaned = np.load(app.export("Cleaned covariance as .npy", tmp_path))
+    assert cleaned == pytest.approx(clean_covariance(kept))
+    app.type(GAMMA, 1)
+    expect(
+        page.get_by_text(re.compile(r"^30 rows · a bulk splits off at \d+ rows"))
+    ).to_be_visible()
+    app.press("Noise")
+    expect(page.get_by_text("0 components stand out")).to_be_visible()
 
 
 def test_a_large_matrix_survives_a_reload_and_a_saved_file(visit, tmp_path):

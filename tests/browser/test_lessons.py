@@ -32,7 +32,7 @@ def test_every_step_is_shown_and_the_readers_scenario_comes_back(visit):
             expect(card.get_by_role("heading")).to_have_text(step.heading)
             expect(card.locator(".math > * > svg")).to_have_count(step.html.count('class="math'))
             expect(card.locator("[data-mjx-error]")).to_have_count(0)
-            expect(gamma).to_have_value(f"{step.scenario.gamma:g}")
+            expect(gamma).to_have_value(f"{step.scenario.gamma:.6g}")
             expect(page.get_by_role("tab", selected=True)).to_have_text(
                 step.scenario.view.tab, ignore_case=True
             )

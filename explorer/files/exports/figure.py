@@ -14,7 +14,7 @@ FORMATS = ("svg", "png", "pdf")
 #: The width of a paper's text, at 16:9.
 INCHES = (6.4, 3.6)
 # Matplotlib's fonts and settings belong to the process.
-_LOCK = threading.Lock()
+MATPLOTLIB_LOCK = threading.Lock()
 # HoloViews gives each band a colour for its face as well as the one that we choose.
 warnings.filterwarnings("ignore", message="Setting the 'color' property will override")
 
@@ -43,7 +43,7 @@ def figure(
     drawing.curve(f"Limit at γ = {scenario.gamma:.4g}")
     drawing.populations(scenario.populations)
     drawing.atom()
-    with _LOCK:
+    with MATPLOTLIB_LOCK:
         sheet = Figure(figsize=INCHES, layout="constrained")
         plot = sheet.subplots()
         overlay = drawing.overlay(aspect="auto", show_legend=True, title="")

@@ -10,6 +10,7 @@ import param
 
 from ...files.readers.typed import parse_number
 from ...work.mirror import Mirror
+from .. import phone
 from .bound import Field
 
 MARGIN = (7, 6)
@@ -95,7 +96,7 @@ class Toggle(Switch):
             variant="outlined",
             margin=(0, 2),
             sx=_TOGGLE_STYLE,
-            stylesheets=[_ONE_LINE_TOOLTIP],
+            stylesheets=[_WIDE_TOOLTIP],
         )
 
 
@@ -131,5 +132,6 @@ _TOGGLE_STYLE = {
     "fontSize": "0.9rem",
     "whiteSpace": "nowrap",
     "&:not(.Mui-selected)": {"color": "text.primary"},
+    phone.MEDIA: {"padding": "3px 6px", "fontSize": "0.8rem"},
 }
-_ONE_LINE_TOOLTIP = ".MuiTooltip-tooltip { white-space: nowrap; max-width: none !important; }"
+_WIDE_TOOLTIP = ".MuiTooltip-tooltip { width: max-content; max-width: min(260px, 60vw); }"

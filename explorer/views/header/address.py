@@ -1,21 +1,35 @@
 """Keeps the scenario in the address bar, so that a reload brings it back."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from urllib.parse import urlencode
 
 from ...files.links import address_of, scenario_at
+from ...scenario.settings import Scenario
 from ...work.state import Store
 from ..browser import Browser
 
+SCENARIO_KEYS = ("s", "kept", "preset", "gamma")
+
 
 class AddressBar:
-    def __init__(self, store: Store, browser: Browser, query: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        store: Store,
+        browser: Browser,
+        query: Mapping[str, str],
+        load: Callable[[Scenario], None],
+    ) -> None:
+        """`load` is given the scenario whose data the browser had kept."""
+        self._load = load
         self._store, self._browser, self._query = store, browser, query
         self._addressed, self._kept = store.scenario, ""
+        self._own = urlencode({key: query[key] for key in SCENARIO_KEYS if key in query})
         browser.on("ready", self._start)
         browser.received = self._restore
 
     def _start(self) -> None:
         self._store.param.watch(self._follow, ["scenario", "dragging"])
+        self._store.param.watch(self._show, "lesson")
         if "kept" in self._query:
             self._browser.do("recall", key=self._query["kept"])
         self._follow()
@@ -24,19 +38,22 @@ class AddressBar:
         self._kept = key if kept else ""
         query = self._query
         self._store.work(
-            "opening", lambda: scenario_at(query, kept), self._store.load, "The link was not opened"
+            "opening", lambda: scenario_at(query, kept), self._load, "The link was not opened"
         )
 
     def _follow(self, *_: object) -> None:
         store = self._store
-        # In a lesson the address keeps the reader's own scenario.
-        if not (store.dragging or store.in_lesson or store.scenario is self._addressed):
+        # In a lesson the address keeps the reader's own scenario, beside the step.
+        if not (store.dragging or store.lesson or store.scenario is self._addressed):
             scenario = self._addressed = store.scenario
             store.work("address", lambda: address_of(scenario), self._set_address)
 
     def _set_address(self, address: tuple[str, tuple[str, str] | None]) -> None:
-        query, kept = address
+        self._own, kept = address
         if kept and kept[0] != self._kept:
             self._kept = kept[0]
             self._browser.do("keep", key=kept[0], text=kept[1])
-        self._browser.do("address", query=query)
+        self._show()
+
+    def _show(self, *_: object) -> None:
+        self._browser.do("address", query="&".join(filter(None, [self._own, self._store.lesson])))

@@ -5,11 +5,12 @@ from collections.abc import Callable
 import panel as pn
 import panel_material_ui as pmui
 
-from ...files.exports import cleaned, script, tables
+from ...files.exports import animation, cleaned, handout, script, tables
 from ...files.exports.figure import figure
 from ...files.stored import to_json
 from ...results.sample import MonteCarlo
 from ...results.spectrum import Solve, solve_scenario
+from ...scenario.mixture import dense_size
 from ...scenario.settings import Scenario
 from ...work.state import Store
 from ..browser import Browser
@@ -22,9 +23,14 @@ TABLES = {
     "bulks.csv": tables.bulks_csv,
     "bulks.json": tables.bulks_json,
 }
+RUNS = {"spectrum.html": handout.html, "spectrum.gif": animation.gif}
+#: Larger matrices would keep a shared server busy for minutes.
+LARGEST_RUN = 128
 MENU = {
     "Figure as SVG": "spectrum.svg",
     "Figure as PNG": "spectrum.png",
+    "Offline page with a γ slider": "spectrum.html",
+    "Animation as GIF": "spectrum.gif",
     "Curve as CSV": "curve.csv",
     "Curve as JSON": "curve.json",
     "Parts as CSV": "parts.csv",
@@ -95,6 +101,13 @@ class ExportMenu(pn.viewable.Viewer):
         study = self._store.study
 
         def make() -> bytes:
+            if name in RUNS:
+                if (dense_size(scenario.covariances) or 0) > LARGEST_RUN:
+                    raise ValueError(
+                        f"The limit for a run through γ is M = {LARGEST_RUN} here. Save the "
+                        "scenario, and give it to esd-explorer solve with --html or --gif"
+                    )
+                return RUNS[name](scenario)
             if name == "eigenvalues.csv":
                 return cleaned.eigenvalues_csv(study)
             if name.startswith("cleaned"):

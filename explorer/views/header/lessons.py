@@ -1,6 +1,8 @@
 """The Lessons menu, and the open lesson's text beside the live plots."""
 
+from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import urlencode
 
 import panel as pn
 import panel_material_ui as pmui
@@ -8,6 +10,7 @@ import panel_material_ui as pmui
 from ...files.lessons import LESSONS, Lesson, lesson_titles, read_lesson
 from ...scenario.settings import Scenario
 from ...work.state import Store
+from .. import phone
 from .lesson_card import Card
 from .style import ON_HEADER
 
@@ -21,14 +24,16 @@ section { height: calc(100vh - 54px); border-left: 1px solid #8885; font-size: 1
 ABOVE = f"""
 :host {{ width: 100%; }}
 section {{ max-height: 60vh; border-bottom: 2px solid #8888; font-size: 14px; line-height: 1.35; }}
-@media {WIDE_SCREEN} {{ :host {{ display: none !important; }} }}"""
+@media {WIDE_SCREEN} {{ :host {{ display: none !important; }} }}
+{phone.MEDIA} {{ section {{ max-height: 36vh; }} }}"""
+STICKY = f"@media not {phone.QUERY} {{ :host {{ position: sticky; top: 52px; z-index: 5; }} }}"
 
 
 class Lessons:
     """`beside` and `above` are the two places for the text; the window's width picks one."""
 
-    def __init__(self, store: Store, root: Path = LESSONS) -> None:
-        self._store, self._root = store, root
+    def __init__(self, store: Store, roots: Sequence[Path] = (LESSONS,)) -> None:
+        self._store, self._roots = store, roots
         self._lesson: Lesson | None = None
         self._own: Scenario = store.scenario
         self._index = 0
@@ -37,11 +42,11 @@ class Lessons:
         )
         self.above = pn.Column(
             sizing_mode="stretch_width",
-            styles={"position": "sticky", "top": "52px", "z-index": "5"},
+            stylesheets=[STICKY],
         )
 
     def menu(self) -> pmui.MenuButton:
-        titles = lesson_titles(self._root)
+        titles = lesson_titles(self._roots)
         folders = {f"{n} · {titles[folder]}": folder for n, folder in enumerate(titles, 1)}
         return pmui.MenuButton(
             label="Lessons",
@@ -58,9 +63,18 @@ class Lessons:
         except ValueError as error:
             self._store.notice = str(error)
             return
+        self.start(lesson, 0)
+
+    def start(self, lesson: Lesson, index: int) -> None:
         if self._lesson is None:
-            self._own, self._store.in_lesson = self._store.scenario, True
-        self._show(lesson, 0)
+            self._own = self._store.scenario
+        self._show(lesson, index)
+
+    def load_own(self, scenario: Scenario) -> None:
+        """The reader's own scenario, which waits while a lesson is open."""
+        self._own = scenario
+        if self._lesson is None:
+            self._store.load(scenario)
 
     def press(self, button: str) -> None:
         if self._lesson is None:
@@ -89,11 +103,13 @@ class Lessons:
                         Card(step=shown, pressed=self.press, stylesheets=[style], margin=0)
                     ]
             self.beside.visible = True
+            self._store.lesson = urlencode({"lesson": lesson.name, "step": index + 1})
             self._store.load(step.scenario)
 
     def _leave(self) -> None:
-        self._lesson, self._store.in_lesson = None, False
+        self._lesson = None
         with pn.io.hold():
             self.beside.objects, self.above.objects = [], []
             self.beside.visible = False  # even empty, it would take some room
             self._store.load(self._own)
+            self._store.lesson = ""

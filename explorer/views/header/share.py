@@ -10,6 +10,9 @@ from .style import ON_HEADER
 
 def share_button(store: Store, browser: Browser) -> pmui.Button:
     def share(_: object) -> None:
+        if store.lesson:
+            note = "This link opens the lesson at this step. Leave it to share other settings."
+            return browser.do("show", title="Share", note=note, query=store.lesson, text="")
         query = link_of(store.scenario)
         note = (
             "This link restores the whole scenario, with its seed."

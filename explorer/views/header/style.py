@@ -2,4 +2,11 @@
 
 from typing import Any
 
-ON_HEADER: dict[str, Any] = {"variant": "text", "margin": (0, 4), "sx": {"color": "white"}}
+from .. import phone
+
+_COMPACT = {"minWidth": 0, "paddingInline": "4px", "& .MuiButton-icon": {"display": "none"}}
+ON_HEADER: dict[str, Any] = {
+    "variant": "text",
+    "margin": (0, 4),
+    "sx": {"color": "white", phone.MEDIA: _COMPACT},
+}

@@ -8,12 +8,27 @@ from bokeh.models import BoxAnnotation, ColumnDataSource, CustomJS, CustomJSTick
 from bokeh.plotting import figure
 
 from ...scenario.limits import PAGE
+from .. import phone
+from ..browser import script
 
 #: The opacity of what belongs to earlier parameters: faint, but still to be seen.
 FADED = 0.3
 # The theme sets these properties in the browser, and only CSS overrides it.
 LARGE_TEXT = """:host { --bk-major-label-text-font-size: 15px; --bk-axis-label-text-font-size: 16px;
                         --bk-text-font-size: 16px; --bk-title-text-font-size: 15px; }"""
+LARGE_TEXT += phone.rule(LARGE_TEXT.replace("15px", "12px").replace("16px", "13px"))
+ENLARGING = """
+.enlarge { position: absolute; right: 0; bottom: 0; z-index: 9; width: 26px; height: 26px;
+           padding: 0; font: 19px/1 sans-serif; color: inherit; opacity: 0.6; background: none;
+           border: 0; cursor: pointer; }
+.enlarge:hover, .enlarge:focus-visible { opacity: 1; }
+:host(:popover-open) { position: fixed !important; inset: 0 !important; margin: 0 !important;
+                       width: 100vw !important; height: 100dvh !important; box-sizing: border-box;
+                       max-width: none !important; max-height: none !important;
+                       padding: 0; border: 16px solid Canvas; background: Canvas;
+                       overflow: visible; }
+:host(:popover-open) .enlarge { right: -8px; bottom: -8px; width: 40px; height: 40px; opacity: 1; }
+"""
 
 
 def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: Any) -> figure:
@@ -31,12 +46,11 @@ def chart(name: str, x_label: str, y_label: str, bare: bool = False, **options: 
         x_axis_label=x_label,
         y_axis_label=y_label,
         sizing_mode="stretch_both",
-        stylesheets=[LARGE_TEXT],
+        stylesheets=[LARGE_TEXT + ENLARGING],
         **defaults | options,
     )
     plot.toolbar.logo = None
-    if not bare:
-        plot.js_on_change("inner_height", CustomJS(code=_NAME_TOOLS))
+    plot.js_on_change("inner_height", CustomJS(code=_FINISH, args={"phone": phone.QUERY}))
     plot.xaxis.major_tick_out = plot.xaxis.major_label_standoff = 3
     plot.xgrid.visible = False
     plot.axis.formatter = CustomJSTickFormatter(code=_TICK)
@@ -99,10 +113,7 @@ def veil(*plots: figure) -> Callable[[bool], None]:
     return show
 
 
-# Bokeh's tool buttons take the keyboard and have a title, but screen readers need a role too.
-_NAME_TOOLS = """
-for (const view of Bokeh.index.query(view => view.model.tool)) view.el.role = "button"
-"""
+_FINISH = script("chart.js")
 _TICK = """
 const size = Math.abs(tick)
 if (size === 0) return "0"

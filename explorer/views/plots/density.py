@@ -9,6 +9,7 @@ from ...results.comparison import Comparison
 from ...results.playback import Playback
 from ...results.spectrum import Solve
 from ...work.controls import Controls
+from .. import phone
 from ..controls.fields import Toggle
 from .canvas import Canvas
 from .charts import pane, put
@@ -18,6 +19,7 @@ from .layers import LAYERS, Layer
 SWITCHES = ("cdf", "log_x", "log_y", "fill", "grid", "compare")
 #: A click this near to a marked point, as a share of the axis, means that point: ten pixels.
 SNAP = 0.01
+TWO_LINES = phone.WRAPPED + phone.rule(":host { min-height: 58px !important; }")
 
 
 class Density(pn.viewable.Viewer):
@@ -30,7 +32,13 @@ class Density(pn.viewable.Viewer):
         self._canvas: Canvas | None = None
         self._layers: list[Layer] = []
         self._loaded = self._store.loaded
-        self._bar = pn.Row(self._key, sizing_mode="stretch_width", height=30, margin=(0, 0, 0, 10))
+        self._bar = pn.Row(
+            self._key,
+            sizing_mode="stretch_width",
+            height=30,
+            margin=(0, 0, 0, 10),
+            stylesheets=[TWO_LINES],
+        )
         self._store.param.watch(self._update, "loaded")
         followed = (analysis for layer in LAYERS for analysis in layer.follows)
         self._store.follow(self._update, Solve, Playback, *followed)

@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 import param
 from panel.custom import JSComponent
 
+from .. import phone
+
 
 class Entry(NamedTuple):
     label: str
@@ -38,7 +40,7 @@ class Key(JSComponent):
     _stylesheets = [  # noqa: RUF012
         """
         .key { display: flex; flex-wrap: wrap; justify-content: flex-end; align-content: center;
-               column-gap: 12px; height: 28px; }
+               column-gap: 12px; height: 100%; }
         span { font: 0.92rem/15px Roboto, sans-serif; white-space: nowrap; }
         i { display: inline-block; width: 18px; margin-right: 5px; vertical-align: middle;
             border-top: 3px solid; }
@@ -49,7 +51,10 @@ class Key(JSComponent):
         .tick { width: 3px; border-top-width: 12px; }
         .square { width: 0; border: 5px solid; }
         .dot { width: 0; border: 5px solid; border-radius: 50%; }"""
+        + phone.rule(":host { flex-basis: 90% !important; } span { font-size: 0.8rem; }")
     ]
 
-    def __init__(self, **params: Any) -> None:
-        super().__init__(sizing_mode="stretch_width", height=28, margin=(0, 12), **params)
+    def __init__(self, lines: int = 1, **params: Any) -> None:
+        super().__init__(
+            sizing_mode="stretch_width", height=10 + 18 * lines, margin=(0, 12), **params
+        )

@@ -9,6 +9,7 @@ from ...results.spectrum import Solve, Solved
 from ...scenario import palette
 from ...scenario.wording import percent
 from ...work.controls import Controls
+from .. import phone
 from ..plots.charts import chart, pane, put, show_shapes, source, veil
 from ..table import TABLE_STYLE, Markup, swatch, table
 
@@ -35,7 +36,9 @@ class BulksTab(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             styles={"flex": "1.5 1 0", "min-width": "0"},
         )
-        return pn.Row(left, self._pane, sizing_mode="stretch_both")
+        return pn.Row(
+            left, self._pane, sizing_mode="stretch_both", stylesheets=[phone.stacked("260px")]
+        )
 
     def _show(self) -> None:
         solved, made = self._store.result(Solve), self._store.result(Makeup)

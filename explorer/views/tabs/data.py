@@ -93,7 +93,7 @@ class DataTab(pn.viewable.Viewer):
             sizing_mode="stretch_both",
             styles={"min-width": "0", "overflow-x": "hidden"},
         )
-        return pn.Row(buttons, right, sizing_mode="stretch_both", stylesheets=[phone.STACKED])
+        return pn.Row(buttons, right, sizing_mode="stretch_both", stylesheets=[phone.stacked()])
 
     def _read(self, name: str, read: Callable[[], Any], then: Callable[[Any], None]) -> None:
         """Read in the background. Whatever goes wrong, the scenario stays as it is."""

@@ -5,19 +5,18 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.models import BasicTicker, ColorBar, DataRange1d, LinearColorMapper
-from bokeh.palettes import Cividis256
+from bokeh.palettes import Magma256
 from bokeh.plotting import figure
 
 from ...results.probe import COLD, CURRENT, NEWTON, PLAIN, Probe, Probed, outcome
-from ...results.spacing import along_axis
 from ...scenario import palette
 from ...work.controls import Controls
+from .. import phone
 from ..controls.fields import Choice, Text, optional_number
 from ..controls.populations import numbered_names
 from ..controls.slider import Slider
 from ..plots.charts import chart, pane, show_image, source, veil
 from ..plots.key import Entry, Key
-from ..plots.labels import ON_IMAGE, PLACING, inside_frame
 
 #: Each run's colour and dash. The first is drawn on top.
 STYLES = {
@@ -28,6 +27,7 @@ STYLES = {
 }
 #: The runs whose paths cross the landscape, in colours that stand out on it.
 PATHS = {NEWTON: "#7FD4FF", CURRENT: "#19D39B", COLD: "#FF7A2F"}
+WRAPPED = ":host { flex-wrap: wrap !important; } .bk-Row { min-width: 240px !important; }"
 
 
 class SolverTab(pn.viewable.Viewer):
@@ -40,25 +40,29 @@ class SolverTab(pn.viewable.Viewer):
         }
         self._image = source("landscape", "image", "x", "y", "dw", "dh")
         self._contours = source("contours", "re", "im")
-        self._marks = source("roots", "re", "im", "marker", "label", *PLACING)
-        self._shades = LinearColorMapper(Cividis256, low=-3, high=1)
+        self._corners = source("corners", "re", "im")
+        self._marks = source("roots", "re", "im", "marker", "label")
+        self._shades = LinearColorMapper(Magma256[:14:-1], low=-3, high=1)
         self._surface = self._landscape()
         residuals, heights = self._traces()
         self._veil = veil(self._surface, residuals, heights)
-        self._panes = [
-            pane(self._surface),
-            pn.Column(pane(residuals), pane(heights, "stretch_width"), sizing_mode="stretch_both"),
-        ]
-        self._plots = pn.Row(sizing_mode="stretch_both")
-        self._key = Key()
-        self._controls = self._make_controls(controls.display.param)
+        self._key = Key(lines=2)
+        self._left = pn.Column(sizing_mode="stretch_both", styles={"min-width": "0"})
+        self._right = pn.Column(
+            self._make_controls(controls.display.param),
+            self._key,
+            sizing_mode="stretch_both",
+            styles={"min-width": "0"},
+        )
+        self._traces_shown = [pane(residuals), pane(heights, "stretch_width")]
         self._store.follow(self._follow, Probe)
 
-    def __panel__(self) -> pn.Column:
-        return pn.Column(self._controls, self._key, self._plots, sizing_mode="stretch_both")
+    def __panel__(self) -> pn.Row:
+        look = {"sizing_mode": "stretch_both", "stylesheets": [phone.stacked("400px")]}
+        return pn.Row(self._left, self._right, **look)
 
     def _make_controls(self, settings: Any) -> pn.Row:
-        narrow = {"sizing_mode": None, "width": 170}
+        narrow = {"sizing_mode": None, "width": 112}
         names = numbered_names(self._store.scenario)
         self._unknown = Choice.from_param(settings.unknown, options=names, look=narrow)
         return pn.Row(
@@ -66,7 +70,7 @@ class SolverTab(pn.viewable.Viewer):
             self._unknown,
             Slider.from_param(settings.height, log=True),
             sizing_mode="stretch_width",
-            max_width=760,
+            stylesheets=[WRAPPED],
             margin=(6, 6, 0, 6),
         )
 
@@ -78,16 +82,17 @@ class SolverTab(pn.viewable.Viewer):
             "Im e",
             title=" ",
             bare=True,
+            match_aspect=True,
             min_border_left=70,
             **ranges,
         )
-        image = plot.image(
-            "image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._shades
-        )
-        plot.x_range.renderers = plot.y_range.renderers = [image]
+        plot.image("image", "x", "y", "dw", "dh", source=self._image, color_mapper=self._shades)
+        # The image reaches beyond these corners, to fill what equal axes add on one side.
+        corners = plot.scatter("re", "im", source=self._corners, alpha=0)
+        plot.x_range.renderers = plot.y_range.renderers = [corners]
         plot.grid.visible = False
         plot.axis.ticker = BasicTicker(desired_num_ticks=4)
-        plot.line("re", "im", source=self._contours, color="white", alpha=0.3)
+        plot.line("re", "im", source=self._contours, color="white", alpha=0.18)
         plot.hspan([0], color="white", line_width=1.5)
         for name, colour in reversed(PATHS.items()):
             path = {"source": self._runs[name], "color": colour}
@@ -95,7 +100,6 @@ class SolverTab(pn.viewable.Viewer):
             plot.scatter("re", "im", size=6, line_color="black", line_width=0.5, **path)
         root = {"size": 17, "color": "white", "line_color": "black"}
         plot.scatter("re", "im", marker="marker", source=self._marks, **root)
-        plot.text("re", "im", "label", source=self._marks, **ON_IMAGE)
         bar = ColorBar(
             color_mapper=self._shades, width=12, padding=6, ticker=BasicTicker(desired_num_ticks=4)
         )
@@ -106,7 +110,7 @@ class SolverTab(pn.viewable.Viewer):
         plain: dict[str, Any] = {"y_axis_type": "log", "bare": True, "min_border_right": 16}
         residuals = chart("residuals", "", "Residual |h|", **plain)
         heights = chart("heights", "Iteration", "ξ", x_range=residuals.x_range, **plain)
-        heights.update(sizing_mode="stretch_width", height=115)
+        heights.update(sizing_mode="stretch_width", height=100)
         heights.yaxis.ticker = [10.0**power for power in range(-12, 7, 3)]
         residuals.yaxis.ticker = [10.0**power for power in range(-16, 17, 4)]
         residuals.xaxis.visible = False
@@ -132,10 +136,13 @@ class SolverTab(pn.viewable.Viewer):
 
     def _draw(self, probed: Probed) -> None:
         surface, k = probed.surface, probed.unknown
-        self._surface.title.text = f"log₁₀|h(e)|² at z = {probed.x:.4g} + {probed.height:.3g}i"
+        # The marks are named here, where no label can cover a path.
+        marks = "★ solution" + "  ▼ spurious" * bool(len(probed.spurious))
+        self._surface.title.text = f"log₁₀|h|² at {probed.x:.4g} + {probed.height:.3g}i  {marks}"
         self._shades.update(low=probed.shades[0], high=probed.shades[1])
         show_image(self._image, surface.values.astype(np.float32), surface.real, surface.imag)
         self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}
+        self._corners.data = {"re": probed.focus[:2], "im": probed.focus[2:]}
         self._key.entries = [
             Entry(f"{name}: {outcome(probed.runs[name])}", *STYLES[name]) for name in STYLES
         ]
@@ -149,18 +156,14 @@ class SolverTab(pn.viewable.Viewer):
                 "re": path.real,
                 "im": path.imag,
             }
-        astray = [run for run in probed.runs.values() if run.spurious][:1]
-        roots = np.array([surface.solution[k], *(run.e[-1, k] for run in astray)])
-        across, up = surface.real[[0, -1]], surface.imag[[0, -1]]
-        places = np.c_[along_axis(roots.real, across, False), along_axis(roots.imag, up, False)]
-        places[1:, 1] = 1  # a spurious root's label hangs below it, clear of the paths
+        roots, count = np.append(surface.solution[k], probed.spurious), len(probed.spurious)
         self._marks.data = {
             "re": roots.real,
             "im": roots.imag,
-            "marker": ["star", "inverted_triangle"][: len(roots)],
-            "label": ["solution", *map(outcome, astray)],
-            **inside_frame(places, right=0.45),
+            "marker": ["star", *["inverted_triangle"] * count],
+            "label": ["solution", *["spurious root"] * count],
         }
         # Bokeh cannot lay out a figure that has no data yet.
-        if not self._plots.objects:
-            self._plots.objects = self._panes
+        if not self._left.objects:
+            self._left.objects = [pane(self._surface)]
+            self._right.extend(self._traces_shown)

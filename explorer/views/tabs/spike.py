@@ -10,6 +10,7 @@ from bokeh.plotting import figure
 from ...results.spike import Outliers, SpikeCurves, Transition, opening_strength, pattern_of
 from ...scenario import palette
 from ...work.controls import Controls
+from .. import phone
 from ..controls.fields import Choice
 from ..controls.populations import numbered_names
 from ..controls.slider import Slider
@@ -30,7 +31,10 @@ class SpikeTab(pn.viewable.Viewer):
         self._target = Choice.from_param(
             settings.population, options=self._targets(), look={"sizing_mode": None, "width": 190}
         )
-        self._key, self._plots = Key(), pn.Row(sizing_mode="stretch_both")
+        self._key, self._plots = (
+            Key(),
+            pn.Row(sizing_mode="stretch_both", stylesheets=[phone.stacked("220px")]),
+        )
         self._curve, self._drawn, self._now = (
             source(name, "strength", "x", "overlap")
             for name in ("spike curve", "spike draws", "spike now")
@@ -50,9 +54,16 @@ class SpikeTab(pn.viewable.Viewer):
             self._slider,
             sizing_mode="stretch_width",
             max_width=760,
+            stylesheets=[phone.stacked()],
             margin=(6, 6, 0, 6),
         )
-        return pn.Column(controls, self._key, self._plots, sizing_mode="stretch_both")
+        return pn.Column(
+            controls,
+            self._key,
+            self._plots,
+            sizing_mode="stretch_both",
+            stylesheets=[phone.tall("auto")],
+        )
 
     def _targets(self) -> dict[str, int | None]:
         names = numbered_names(self._store.scenario)

@@ -21,6 +21,7 @@ from ...results.spacing import along_axis, uncrowded
 from ...results.swept import SweptParameter
 from ...scenario import palette
 from ...work.controls import Controls
+from .. import phone
 from ..controls.fields import Choice, Toggle
 from ..controls.populations import numbered_names
 from ..plots.charts import chart, pane, powers_of_ten, put, show_image, source, veil
@@ -53,7 +54,12 @@ class SplittingTab(pn.viewable.Viewer):
             align="center",
         )
         self._controls = pn.Row(
-            self._swept, *switches, key, sizing_mode="stretch_width", margin=(6, 6, 0, 6)
+            self._swept,
+            *switches,
+            key,
+            sizing_mode="stretch_width",
+            margin=(6, 6, 0, 6),
+            stylesheets=[phone.WRAPPED],
         )
         self._store.follow(self._update, PhaseDiagram)
 

@@ -6,6 +6,7 @@ import panel as pn
 import panel_material_ui as pmui
 
 from ...work.controls import Controls
+from .. import phone
 from .bulks import BulksTab
 from .data import DataTab
 from .solver import SolverTab
@@ -19,20 +20,32 @@ TABS = {
     "bulks": BulksTab,
     "data": DataTab,
 }
-STYLE = {"& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0}}
+STYLE = {
+    "& .MuiTabs-root, & .MuiTab-root": {"minHeight": "34px", "paddingBlock": 0},
+    phone.MEDIA: {"& .MuiTab-root": {"minWidth": 0, "paddingInline": "10px"}},
+}
+#: Below the controls, the tabs have no window's edge to take their height from.
+PHONE_HEIGHTS = {"splitting": "400px"}
 
 
 class Tabs(pn.viewable.Viewer):
     def __init__(self, controls: Controls) -> None:
         super().__init__()
         self._controls, self._display = controls, controls.display
-        self._bodies = {name: pn.Column(sizing_mode="stretch_both") for name in TABS}
+        self._bodies = {
+            name: pn.Column(
+                sizing_mode="stretch_both",
+                stylesheets=[phone.tall(PHONE_HEIGHTS.get(name, "auto"))],
+            )
+            for name in TABS
+        }
         self._tabs = pmui.Tabs(
             *((name.capitalize(), body) for name, body in self._bodies.items()),
             dynamic=False,  # with True, the tabs sometimes vanish
             sizing_mode="stretch_both",
             margin=0,
             sx=STYLE,
+            stylesheets=[phone.tall("auto")],
         )
         self._show()
         self._tabs.param.watch(self._open, "active")

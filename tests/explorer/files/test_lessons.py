@@ -10,7 +10,7 @@ import pytest
 from numpy.polynomial import Polynomial
 from threadpoolctl import threadpool_limits
 
-from explorer.files.lessons import LESSONS, lesson_titles, read_lesson
+from explorer.files.lessons import LESSONS, lesson_titles, linked_step, read_lesson
 from explorer.results.comparison import compare
 from explorer.results.probe import COLD, CURRENT, NEWTON, PLAIN, outcome, probe
 from explorer.results.sample import draw_samples
@@ -21,6 +21,7 @@ from explorer.scenario.presets import preset
 from explorer.views.header.lessons import Lessons
 from explorer.work.controls import Controls
 from explorer.work.state import Store
+from explorer.work.table import Choices, outcome_of
 from solver_core import Mixture, critical_gammas, solve
 
 # Several lessons show a failing solver on purpose.
@@ -453,7 +454,7 @@ def test_text_from_windows_keeps_its_formulas_and_loses_its_html(tmp_path):
 )
 def test_a_broken_lesson_is_listed_and_says_what_is_wrong(tmp_path, files, message):
     folder, store = write_lesson(tmp_path, **files), Store(preset("comb"))
-    lessons = Lessons(store, tmp_path)
+    lessons = Lessons(store, [tmp_path])
     assert len(lessons.menu().items) == 1
     lessons.open(folder)
     assert "01-mine" in store.notice
@@ -525,3 +526,38 @@ def test_when_a_spike_shows():
         s.says("weight to 0")
         s.says(f"of {threshold_of(noisy, np.array([1, 0])):.3g}, not {esd.threshold:.3g}")
         s.says("in the gap", gap(noisy)[0] < noisy.outliers([2, 0]).x[0] < gap(noisy)[1])
+
+
+def test_from_a_table_to_its_covariance():
+    noise, fitted = (
+        outcome_of(Choices.of_sample("digits", model), preset("mp")).study
+        for model in ("noise", "fitted")
+    )
+    with reading("10-from-a-table-to-its-covariance") as (signal, population, more, cleaning):
+        for step, study in (signal, noise), (population, fitted):
+            assert step.scenario.observed == approx(study.scenario.observed, rel=1e-5)
+            stored = mixture_of(step.scenario).populations[0]
+            assert stored == approx(mixture_of(study.scenario).populations[0], rel=1e-3)
+        signal.says(f"{len(noise.table.values)} rows")
+        signal.says(f"{noise.findings['components']} components")
+
+        found = fitted.fit
+        population.says("within one eigenvalue", found.misfit < 1)
+        population.says("narrower", np.log(found.eigenvalues).std() < np.log(found.sample).std())
+
+        more.says("to 0.15", more.scenario.table.rows_at(0.15) == approx(400, rel=0.02))
+        before, after = (len(esd.support) for esd in (more.esd(), more.esd(gamma=0.15)))
+        more.says(f"{before} bulks become {after}")
+
+        cleaning.says(f"from {found.sample[-1]:.0f} to {found.cleaned[-1]:.0f}")
+        cleaning.says("hundredfold", found.cleaned[0] / found.sample[0] == approx(100, rel=0.2))
+
+
+def test_a_link_names_a_step_of_a_built_in_or_an_own_lesson(tmp_path):
+    roots = [LESSONS, write_lesson(tmp_path).parent]
+    lesson, index = linked_step({"lesson": "homotopy", "step": "3"}, roots)
+    assert (lesson.title, index) == ("Why homotopy", 2)
+    assert linked_step({"lesson": "mine"}, roots)[0] == read_lesson(tmp_path / "01-mine")
+    for query, words in ({"lesson": "../x"}, "no lesson"), ({"lesson": "5", "step": "9"}, "1 to 5"):
+        with pytest.raises(ValueError, match=words):
+            linked_step(query, roots)

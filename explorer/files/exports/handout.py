@@ -1,0 +1,77 @@
+"""A run through γ as one HTML file that works offline."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...results.axes import Limits, Window
+from ...results.film import Still, film
+from ...results.spacing import along_axis
+from ...scenario import palette
+from ...scenario.settings import Scenario
+from ...scenario.wording import percent
+
+#: Places are whole numbers from 0 to this, in both directions.
+SIDE = 4000
+#: For each curve and its bulks: about one for each pixel.
+MOST_POINTS, MOST_BULKS = 1200, 400
+
+
+def html(scenario: Scenario) -> bytes:
+    stills, window, own = film(scenario)
+    populations = zip(scenario.populations, scenario.shares, strict=True)
+    data = {
+        "title": scenario.title or "Eigenvalues of a sample covariance",
+        "populations": [
+            (f"{p.name} ({percent(share)})", palette.POPULATIONS[p.colour])
+            for p, share in populations
+        ],
+        "label": window.axes.label,
+        "ticks": [_ticks(window.across, window.axes.log_x), _ticks(window.up, window.axes.log_y)],
+        "stills": [_still(still, window) for still in stills],
+        "own": own,
+    }
+    # Without a "<", no name can end the script that holds it.
+    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+    page = Path(__file__).with_name("handout.html").read_text("utf-8")
+    return page.replace("DATA_GOES_HERE", text).encode()
+
+
+def _places(values: ArrayLike, limits: Limits, log: bool) -> list[int]:
+    shares = np.nan_to_num(along_axis(values, limits, log))
+    return list(np.rint(SIDE * np.clip(shares, -1, 3)).astype(int).tolist())
+
+
+def _still(still: Still, window: Window) -> dict[str, Any]:
+    def across(x: ArrayLike) -> list[int]:
+        return _places(x, window.across, window.axes.log_x)
+
+    esd = still.spectrum
+    (x, y), bands, atom = window.curve(esd), window.bulks(esd), window.atom(esd)
+    points = np.column_stack([across(x), _places(y, window.up, window.axes.log_y)])
+    if len(points) > MOST_POINTS:  # the lowest and highest of each stretch keep the outline
+        pieces = np.array_split(points, MOST_POINTS // 2)
+        points = np.vstack(
+            [own[np.sort([own[:, 1].argmin(), own[:, 1].argmax()])] for own in pieces]
+        )
+    widest = np.argsort(-esd.masses)[:MOST_BULKS]
+    return {
+        "gamma": f"{esd.mixture.gamma:.4g}",
+        "status": still.status + (f" · {atom.label.removeprefix('← ')}" if atom else ""),
+        "critical": bool(still.is_critical),
+        "curve": " ".join(map(str, points.ravel())),
+        "bulks": list(zip(across(bands.left[widest]), across(bands.right[widest]), strict=True)),
+        "masses": [own for own in zip(across(bands.middle), bands.label, strict=True) if own[1]],
+    }
+
+
+def _ticks(limits: Limits, log: bool) -> list[tuple[int, str]]:
+    from matplotlib.ticker import LogLocator, MaxNLocator
+
+    subs = (1, 2, 5) if log and limits[1] < 100 * limits[0] else (1,)
+    locator = LogLocator(subs=subs, numticks=7) if log else MaxNLocator(6, steps=[1, 2, 5, 10])
+    values = [value for value in locator.tick_values(*limits) if limits[0] <= value <= limits[1]]
+    return list(zip(_places(values, limits, log), (f"{v:.6g}" for v in values), strict=True))

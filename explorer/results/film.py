@@ -1,0 +1,49 @@
+"""A run through γ with the axes held, for a page or an animation that needs no server."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core import Spectrum, critical_gammas, sweep
+
+from ..scenario.mixture import mixture_of
+from ..scenario.settings import Scenario
+from ..scenario.wording import counted
+from .axes import Axes, Window
+from .playback import around
+from .swept import ROUGH, SweptParameter
+
+#: With the even frames, these keep a page far below 5 MB.
+MOST_CRITICAL = 100
+
+
+class Still(NamedTuple):
+    spectrum: Spectrum
+    is_critical: bool
+
+    @property
+    def status(self) -> str:
+        esd = self.spectrum
+        parts = [counted(len(esd.support), "bulk"), f"γ = {esd.mixture.gamma:.4g}"]
+        doubts = ["not converged"] * (not esd.converged)
+        return " · ".join([*parts, *["critical"] * self.is_critical, *doubts])
+
+
+class Film(NamedTuple):
+    stills: list[Still]
+    window: Window
+    #: The still at the scenario's own γ.
+    own: int
+
+
+def film(scenario: Scenario) -> Film:
+    mixture, gamma, device = mixture_of(scenario), scenario.gamma, scenario.solver.device
+    span = SweptParameter.gamma(scenario).span
+    critical = np.array(critical_gammas(mixture, *span))
+    even = around((*critical, gamma) if len(critical) else (), gamma, span)
+    critical = critical[:: 1 + (len(critical) - 1) // MOST_CRITICAL or 1]
+    gammas = np.unique([*even, *critical, gamma])
+    spectra = sweep(mixture, gammas, method=ROUGH, device=device)
+    window = Axes.of(scenario.view).window([spectra[k] for k in (0, len(spectra) // 2, -1)])
+    stills = [Still(esd, own in critical) for esd, own in zip(spectra, gammas, strict=True)]
+    return Film(stills, window, int(np.searchsorted(gammas, gamma)))

@@ -1,0 +1,71 @@
+"""On a phone, enlarged, and with no server at all."""
+
+import re
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from explorer.cli import main
+from explorer.files.stored import to_json
+from explorer.scenario.presets import preset
+from tests.browser.driver import FIND, Explorer
+from tests.browser.test_files import HOSTILE
+
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
+BOX = f"name => Bokeh.index.find_one(({FIND})(name)).el.getBoundingClientRect().toJSON()"
+
+
+def test_a_lesson_from_a_link_on_a_phone(visit):
+    app = visit("?lesson=when-a-gap-closes&step=2", **PHONE)
+    page, slider = app.page, app.page.get_by_role("slider", name="Aspect ratio")
+    expect(page.get_by_role("region", name="Lesson")).to_contain_text("2 of")
+    expect(app.status).to_contain_text("2 bulks")
+    for part in slider, page.get_by_role("button", name="Export"):
+        expect(part).to_be_in_viewport()
+    plot, thumb = page.evaluate(BOX, "density"), slider.bounding_box()
+    assert 0 <= plot["left"] < plot["right"] <= 390
+    assert 0 < plot["top"] < plot["bottom"] - 180 < thumb["y"]
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+    page.touchscreen.tap(thumb["x"] + 70, thumb["y"] + thumb["height"] / 2)
+    expect(app.status).to_contain_text("1 bulk ")
+    page.get_by_role("button", name="Next").tap()
+    app.until(lambda: "step=3" in page.url)
+
+
+def test_a_plot_fills_the_window_and_comes_back(visit):
+    app = visit()
+    before = app.page.evaluate(BOX, "density")
+    for leave in lambda: app.press("Back to the page"), lambda: app.page.keyboard.press("Escape"):
+        app.press("Enlarge")
+        app.until(lambda: app.page.evaluate(BOX, "density")["height"] == 900)
+        leave()
+        app.until(lambda: app.page.evaluate(BOX, "density") == pytest.approx(before, abs=1))
+    app.until(lambda: len(app.data("corners")["re"]))
+    corner, other = (np.array(app.place("landscape plot", *z)) for z in ((0, 0), (1, 1)))
+    assert other[0] - corner[0] == pytest.approx(corner[1] - other[1], rel=0.02)
+
+
+def test_the_offline_page_and_the_animation_run_from_two_bulks_to_one(browser, tmp_path):
+    named = {("title",): f"</script>{HOSTILE}", ("populations", 0, "name"): HOSTILE}
+    (source := tmp_path / "s.json").write_text(to_json(preset("two-deltas").edited(named)))
+    html, gif = tmp_path / "run.html", tmp_path / "run.gif"
+    assert main(["solve", str(source), "--html", str(html), "--gif", str(gif)]) == 0
+    assert html.stat().st_size < 5e6
+    app = Explorer(browser.new_page())
+    app.page.set_content(html.read_text("utf-8"))
+    expect(app.page.get_by_role("heading")).to_have_text(f"</script>{HOSTILE}")
+    slider, seen = app.page.get_by_role("slider"), []
+    slider.press("Home")
+    expect(app.status).to_have_text(re.compile("^2 bulks"))
+    for _ in range(int(slider.get_attribute("max"))):
+        slider.press("ArrowRight")
+        seen.append(app.status.inner_text())
+    slider.press("End")
+    expect(app.status).to_have_text(re.compile("^1 bulk "))
+    (critical,) = (line for line in seen if "critical" in line)
+    # Atoms at 1 and 8 part at γ = 2 · 7² / (1 + 8^⅔)³.
+    assert f"γ = {2 * 49 / 125:.4g}" in critical
+    assert (app.faults, Image.open(gif).n_frames) == ([], len(seen) + 1)
+    app.page.close()
