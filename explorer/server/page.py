@@ -26,6 +26,7 @@ from ..work.jobs import Dispatch
 from ..work.state import Store
 from . import process
 from .template import template
+from .turns import in_turn
 
 TITLE = "ESD Explorer"
 TOP = ":host { flex: 1.15 1 0 !important; }" + phone.rule(
@@ -53,17 +54,22 @@ def serve_page(own_lessons: Sequence[Path] = ()) -> pmui.Page:
     if is_quick(store.scenario):
         store.publish(Solve, *store.state_of(Solve).job(lambda _: None))
 
+    page, add_controls = build_page(store, lessons, query)
+
     def start() -> None:
         context = pn.state.curdoc.session_context
         process.send_without_delay(context.session)
         loop = context.server_context.application_context.io_loop.asyncio_loop
-        engine: Engine = Engine(store, loop, _dispatcher(loop, on_gone=lambda: engine.close()))
+        dispatch = _dispatcher(loop, on_gone=lambda: engine.close())
+        engine: Engine = Engine(store, loop, dispatch)
         pn.state.on_session_destroyed(lambda _: engine.close())
         engine.update()
+        # The plot comes first. The controls, which take longer, fill their places after it.
+        in_turn(loop, dispatch, add_controls)
 
     # What changes while the browser is still connecting never reaches it.
     pn.state.onload(start)
-    return build_page(store, lessons, query)
+    return page
 
 
 def _opening_store(query: Mapping[str, str]) -> Store:
@@ -94,7 +100,10 @@ def _dispatcher(loop: asyncio.AbstractEventLoop, on_gone: Callable[[], None]) ->
     return lambda change: loop.call_soon_threadsafe(schedule, change)
 
 
-def build_page(store: Store, lessons: Lessons, query: Mapping[str, str]) -> pmui.Page:
+def build_page(
+    store: Store, lessons: Lessons, query: Mapping[str, str]
+) -> tuple[pmui.Page, Callable[[], None]]:
+    """The page with its plot, and the function that adds the rest."""
     controls, screen = Controls(store), phone.Screen()
     density = Density(controls)
     top = pn.Column(screen, Status(store), density, sizing_mode="stretch_both", stylesheets=[TOP])
@@ -110,7 +119,7 @@ def build_page(store: Store, lessons: Lessons, query: Mapping[str, str]) -> pmui
             sidebar.objects = [] if screen.is_narrow else settings
             bottom.objects = [*settings, tabs] if screen.is_narrow else [tabs]
 
-        with pn.io.hold(freeze=True):
+        with pn.state.curdoc.models.freeze():  # or each new part would have the page walked again
             density.add_switches()
             place()
             browser = Browser(store.complain)
@@ -119,8 +128,6 @@ def build_page(store: Store, lessons: Lessons, query: Mapping[str, str]) -> pmui
             header.objects = [pn.HSpacer(), *buttons, browser]
         screen.param.watch(place, "narrow")
 
-    # The plot comes first. The controls, which take longer to draw, fill their places after it.
-    pn.state.onload(add_controls)
     plots = pn.Column(top, bottom, sizing_mode="stretch_both", styles={"min-width": "0"})
     main = pn.Row(plots, lessons.beside, sizing_mode="stretch_both")
-    return template(title=TITLE, header=[header], sidebar=[sidebar], main=[main])
+    return template(title=TITLE, header=[header], sidebar=[sidebar], main=[main]), add_controls

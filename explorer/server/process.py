@@ -11,6 +11,8 @@ from threadpoolctl import threadpool_limits
 
 from solver_core import ConvergenceWarning
 
+from . import shortcuts
+
 
 @cache
 def prepare() -> None:
@@ -27,6 +29,8 @@ def prepare() -> None:
     gc.freeze()
     gc.set_threshold(50_000, 3, 1)
     deliver_queued_messages()
+    for owner, name, replacement in shortcuts.replacements():
+        setattr(owner, name, replacement)
 
 
 def deliver_queued_messages() -> None:

@@ -19,7 +19,7 @@ from .layers import LAYERS, Layer
 SWITCHES = ("cdf", "log_x", "log_y", "fill", "grid", "compare")
 #: A click this near to a marked point, as a share of the axis, means that point: ten pixels.
 SNAP = 0.01
-TWO_LINES = phone.WRAPPED + phone.rule(":host { min-height: 58px !important; }")
+TWO_LINES = phone.WRAPPED + phone.rule(":host { min-height: 58px !important; padding-top: 4px; }")
 
 
 class Density(pn.viewable.Viewer):

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 from explorer.cli import main
-from explorer.scenario.presets import SAMPLE_TABLE
+from explorer.scenario.presets import ASSETS
 from solver_core import covariances, rows
 from tests.truth import reference
+
+SAMPLE_TABLE = ASSETS / "samples" / "wine.csv"
 
 
 @pytest.fixture
