@@ -6,7 +6,8 @@ import numpy as np
 
 from solver_core import Spectrum, critical_gammas, sweep
 
-from ..scenario.mixture import mixture_of
+from ..scenario import limits
+from ..scenario.mixture import dense_size, mixture_of
 from ..scenario.settings import Scenario
 from ..scenario.wording import counted
 from .axes import Axes, Window
@@ -37,6 +38,11 @@ class Film(NamedTuple):
 
 
 def film(scenario: Scenario) -> Film:
+    if (dense_size(scenario.covariances) or 0) > (most := limits.current().film_size):
+        raise ValueError(
+            f"The limit for a run through γ is M = {most} here. Save the scenario, and give it to "
+            "esd-explorer solve with --html or --gif"
+        )
     mixture, gamma, device = mixture_of(scenario), scenario.gamma, scenario.solver.device
     span = SweptParameter.gamma(scenario).span
     critical = np.array(critical_gammas(mixture, *span))

@@ -21,10 +21,17 @@ class Limits(NamedTuple):
     file_bytes: int
     table_columns: int
     cleaned_size: int
+    #: A run through γ on larger matrices would keep a shared server busy for minutes.
+    film_size: int
 
 
 PAGE = Limits(
-    populations=12, dense_size=512, file_bytes=50_000_000, table_columns=512, cleaned_size=2000
+    populations=12,
+    dense_size=512,
+    file_bytes=50_000_000,
+    table_columns=512,
+    cleaned_size=2000,
+    film_size=128,
 )
 LIBRARY = Limits(
     populations=256,
@@ -32,6 +39,7 @@ LIBRARY = Limits(
     file_bytes=1_000_000_000,
     table_columns=2000,
     cleaned_size=5000,
+    film_size=2000,
 )
 
 _current = ContextVar("limits", default=PAGE)

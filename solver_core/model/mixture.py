@@ -20,6 +20,7 @@ class Mixture:
     populations
         A list of covariances Λ_k of one size M. Each is a diagonal (1-D) or a real or complex
         Hermitian positive semidefinite matrix. A bare 1-D or square array is one population.
+        They may be singular. K ≤ 256, and M ≤ 2000 for matrices or 100,000 for diagonals.
     gamma
         The aspect ratio γ = M/N, from 1e-6 to 1e6.
     weights

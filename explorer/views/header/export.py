@@ -10,7 +10,6 @@ from ...files.exports.figure import figure
 from ...files.stored import to_json
 from ...results.sample import MonteCarlo
 from ...results.spectrum import Solve, solve_scenario
-from ...scenario.mixture import dense_size
 from ...scenario.settings import Scenario
 from ...work.state import Store
 from ..browser import Browser
@@ -24,8 +23,6 @@ TABLES = {
     "bulks.json": tables.bulks_json,
 }
 RUNS = {"spectrum.html": handout.html, "spectrum.gif": animation.gif}
-#: Larger matrices would keep a shared server busy for minutes.
-LARGEST_RUN = 128
 MENU = {
     "Figure as SVG": "spectrum.svg",
     "Figure as PNG": "spectrum.png",
@@ -102,11 +99,6 @@ class ExportMenu(pn.viewable.Viewer):
 
         def make() -> bytes:
             if name in RUNS:
-                if (dense_size(scenario.covariances) or 0) > LARGEST_RUN:
-                    raise ValueError(
-                        f"The limit for a run through γ is M = {LARGEST_RUN} here. Save the "
-                        "scenario, and give it to esd-explorer solve with --html or --gif"
-                    )
                 return RUNS[name](scenario)
             if name == "eigenvalues.csv":
                 return cleaned.eigenvalues_csv(study)
