@@ -41,7 +41,8 @@ def clean_covariance(X: ArrayLike, labels: ArrayLike | None = None) -> Array:
     """The sample's eigenvectors, with the true variance along each in place of its eigenvalue.
 
     Rows are centred within their classes, and may differ in size. Columns are not standardised.
-    A direction in which tall data never vary gets the smallest of the other variances.
+    A direction in which tall data never vary gets 1/N of the smallest other variance, or all of it
+    if some columns are sparse.
 
     Returns
     -------
@@ -83,7 +84,11 @@ class _Centred:
         if not found.converged and sizes is not None:
             plain = fitted(values, self._rows, columns, None, progress)
             found = min(found, plain, key=lambda own: own.misfit)
-        cleaned = np.where(found.cleaned > 0, found.cleaned, found.cleaned[-len(values) :].min())
+        # Where single rows make up a column, the next row may well break a constant one too.
+        squares = np.abs(self._data) ** 2
+        is_sparse = (squares.max(axis=0) > 0.8 * squares.sum(axis=0)).any()
+        unseen = found.cleaned[-len(values) :].min() / (1 if is_sparse else self._rows)
+        cleaned = np.where(found.cleaned > 0, found.cleaned, unseen)
         return replace(found, cleaned=frozen(cleaned + self._overlooked(found)))
 
     def _overlooked(self, found: Fit) -> float:
@@ -99,6 +104,7 @@ class _Centred:
         def missed(ridge: float) -> float:
             leverage = shares @ (1 / (self._squares + self._rows * ridge))
             seen = self._rows * np.mean(leverage / np.maximum(free - leverage, 1e-12))
+            seen /= 1 + 2 / self._rows  # the bias that even Gaussian rows give it
             weights = (found.cleaned > 0) / (found.sample + ridge)
             return float((seen - weights @ found.cleaned) / weights.sum())
 

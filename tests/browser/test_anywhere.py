@@ -22,11 +22,11 @@ def test_a_lesson_from_a_link_on_a_phone(visit):
     page, slider = app.page, app.page.get_by_role("slider", name="Aspect ratio")
     expect(page.get_by_role("region", name="Lesson")).to_contain_text("2 of")
     expect(app.status).to_contain_text("2 bulks")
-    for part in slider, page.get_by_role("button", name="Export"):
+    for part in app.box("Aspect ratio"), page.get_by_role("button", name="Export"):
         expect(part).to_be_in_viewport()
     plot, thumb = page.evaluate(BOX, "density"), slider.bounding_box()
     assert 0 <= plot["left"] < plot["right"] <= 390
-    assert 0 < plot["top"] < plot["bottom"] - 180 < thumb["y"]
+    assert 0 < plot["top"] < plot["bottom"] - 180 < thumb["y"] < 830
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
     page.touchscreen.tap(thumb["x"] + 70, thumb["y"] + thumb["height"] / 2)
     expect(app.status).to_contain_text("1 bulk ")

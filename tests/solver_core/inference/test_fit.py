@@ -62,7 +62,9 @@ def test_a_singular_population_keeps_its_zeros():
     found = fit(np.linalg.eigvalsh(data.T @ data / 200), 200)
     assert found.eigenvalues == pytest.approx(np.repeat([0, 1], [20, 30]), abs=0.25)
     assert found.spectrum.atom == pytest.approx(0.4)
-    assert np.linalg.cond(clean_covariance(data)) < 1.6
+    values = np.linalg.eigvalsh(clean_covariance(data))
+    assert values[0] > 0
+    assert values == pytest.approx(np.repeat([0, 1], [20, 30]), abs=0.1)
 
 
 def test_known_row_variances_are_not_taken_for_structure():
