@@ -30,6 +30,8 @@ QUESTIONS: dict[TableModel, str] = {
 }
 #: Eigenvalues that span more than this factor are shown on a log axis.
 WIDE_RANGE = 300
+#: So are those whose largest is this many times the rest.
+FAR_OUT = 4
 #: Columns whose variances differ by this factor are probably in different units.
 UNLIKE = 100
 
@@ -108,6 +110,8 @@ class Study:
         )
         edits = replacing(scenario, ["Fitted"], [spec], [1.0])
         edits |= _setting(mixture, found.sample) | self._observing("fitted", mixture, found.sample)
+        seen = found.sample[found.sample > 0]
+        edits["view", "log_x"] |= bool(seen[-1] > FAR_OUT * np.median(seen))
         self.converged = found.converged
         lists = {
             name: getattr(found, name).tolist() for name in ("sample", "cleaned", "eigenvalues")
@@ -141,8 +145,7 @@ class Study:
         edits = replacing(scenario, names, specs, weights) | _setting(mixture, found.eigenvalues)
         counts = {"components": found.count, "cutoff": found.cutoff}
         edits |= self._observing("noise", mixture, found.eigenvalues, **counts)
-        # Components far above the noise would be off a linear axis.
-        edits["view", "log_x"] |= bool(found.eigenvalues[0] > 3 * found.cutoff)
+        edits["view", "log_x"] |= bool(found.eigenvalues[0] > FAR_OUT * found.cutoff)
         self.findings = {"components": found.count, "detection": details(found)}
         verb = "stands" if found.count == 1 else "stand"
         lines = [

@@ -50,6 +50,6 @@ def film(scenario: Scenario) -> Film:
     critical = critical[:: 1 + (len(critical) - 1) // MOST_CRITICAL or 1]
     gammas = np.unique([*even, *critical, gamma])
     spectra = sweep(mixture, gammas, method=ROUGH, device=device)
-    window = Axes.of(scenario.view).window([spectra[k] for k in (0, len(spectra) // 2, -1)])
+    window = Axes.of(scenario.view).window([spectra[k] for k in (0, len(spectra) // 8, -1)])
     stills = [Still(esd, own in critical) for esd, own in zip(spectra, gammas, strict=True)]
     return Film(stills, window, int(np.searchsorted(gammas, gamma)))

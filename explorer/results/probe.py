@@ -100,7 +100,7 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
     # The colours are spent on the valleys. Beyond them the residual only grows.
     low, high = np.quantile(surface.values, [0.0005, 0.6])
     astray = [run.e[-1, unknown] for run in runs.values() if run.spurious][:1]
-    spurious = np.array(astray or (_other_roots(surface, unknown) if len(live) == 1 else []))
+    spurious = np.array(astray + (_other_roots(surface, unknown) if len(live) == 1 else []))
     shades, contours = (low, high), _contours(surface, low, high)
     return Probed(solved, x, view.height, unknown, runs, surface, shades, contours, focus, spurious)
 

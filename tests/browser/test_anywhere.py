@@ -40,6 +40,7 @@ def test_a_plot_fills_the_window_and_comes_back(visit):
     for leave in lambda: app.press("Back to the page"), lambda: app.page.keyboard.press("Escape"):
         app.press("Enlarge")
         app.until(lambda: app.page.evaluate(BOX, "density")["height"] == 900)
+        app.until(lambda: app.place("density", 0, 0)[1] > 700)
         leave()
         app.until(lambda: app.page.evaluate(BOX, "density") == pytest.approx(before, abs=1))
     app.until(lambda: len(app.data("corners")["re"]))

@@ -10,7 +10,6 @@ import param
 
 from ...files.readers.typed import parse_number
 from ...work.mirror import Mirror
-from .. import phone
 from .bound import Field
 
 MARGIN = (7, 6)
@@ -72,32 +71,15 @@ class Switch(Field):
     """A checkbox. It has no room for a message, so a refusal goes to the status line."""
 
     def _build(self) -> Any:
-        widget = self._widget()
+        widget = pmui.Checkbox(**_about(self), margin=(0, 6), **self.look)
         widget.param.watch(lambda event: self._enter(lambda: event.new), "value")
         return widget
-
-    def _widget(self) -> Any:
-        return pmui.Checkbox(**_about(self), margin=(0, 6), **self.look)
 
     def _show(self, error: str) -> None:
         self.view.value = self.value
         if error:
             self._store.forget(self._path)
             self._store.complain(error)
-
-
-class Toggle(Switch):
-    """A switch that is small enough for a toolbar."""
-
-    def _widget(self) -> Any:
-        spoken = {"description": f"{self.label}. {self.description}"}
-        return pmui.Toggle(
-            **_about(self) | spoken | self.look,
-            variant="outlined",
-            margin=(0, 2),
-            sx=_TOGGLE_STYLE,
-            stylesheets=[_WIDE_TOOLTIP],
-        )
 
 
 def _about(field: Field) -> dict[str, Any]:
@@ -124,14 +106,3 @@ def in_pairs(fields: list[Any]) -> list[pn.Row]:
     return [
         pn.Row(*fields[i : i + 2], sizing_mode="stretch_width") for i in range(0, len(fields), 2)
     ]
-
-
-_TOGGLE_STYLE = {
-    "padding": "1px 8px",
-    "textTransform": "none",
-    "fontSize": "0.9rem",
-    "whiteSpace": "nowrap",
-    "&:not(.Mui-selected)": {"color": "text.primary"},
-    phone.MEDIA: {"padding": "3px 6px", "fontSize": "0.8rem"},
-}
-_WIDE_TOOLTIP = ".MuiTooltip-tooltip { width: max-content; max-width: min(260px, 60vw); }"

@@ -23,11 +23,10 @@ ENLARGING = """
            border: 0; cursor: pointer; }
 .enlarge:hover, .enlarge:focus-visible { opacity: 1; }
 :host(:popover-open) { position: fixed !important; inset: 0 !important; margin: 0 !important;
-                       width: 100vw !important; height: 100dvh !important; box-sizing: border-box;
+                       width: 100vw !important; height: 100dvh !important;
                        max-width: none !important; max-height: none !important;
-                       padding: 0; border: 16px solid Canvas; background: Canvas;
-                       overflow: visible; }
-:host(:popover-open) .enlarge { right: -8px; bottom: -8px; width: 40px; height: 40px; opacity: 1; }
+                       padding: 0; border: 0; background: Canvas; }
+:host(:popover-open) .enlarge { width: 40px; height: 40px; opacity: 1; }
 """
 
 

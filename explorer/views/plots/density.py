@@ -10,7 +10,7 @@ from ...results.playback import Playback
 from ...results.spectrum import Solve
 from ...work.controls import Controls
 from .. import phone
-from ..controls.fields import Toggle
+from ..controls.switches import Switches
 from .canvas import Canvas
 from .charts import pane, put
 from .key import Key
@@ -47,8 +47,7 @@ class Density(pn.viewable.Viewer):
         return pn.Column(self._bar, self._main, self._strip, sizing_mode="stretch_both")
 
     def add_switches(self) -> None:
-        switches = [Toggle.from_param(self._display.param[name]) for name in SWITCHES]
-        self._bar.objects = [*switches, self._key]
+        self._bar.insert(0, Switches(self._display, SWITCHES))
 
     def _update(self, *_: object) -> None:
         store = self._store

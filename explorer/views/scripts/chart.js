@@ -26,6 +26,10 @@ button.onclick = () => {
   plot.popover = "auto"
   plot.showPopover()
 }
-plot.addEventListener("toggle", dress)
+plot.addEventListener("toggle", () => {
+  dress()
+  view.invalidate_layout()  // its parent has not changed size, so Bokeh would not
+})
+new ResizeObserver(() => plot.popover && view.invalidate_layout()).observe(plot)
 dress()
 view.shadow_el.append(button)

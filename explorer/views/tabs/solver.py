@@ -52,9 +52,12 @@ class SolverTab(pn.viewable.Viewer):
             self._make_controls(controls.display.param),
             self._key,
             sizing_mode="stretch_both",
-            styles={"min-width": "0"},
+            # On a low screen the traces keep their height, and scroll.
+            styles={"min-width": "0", "overflow": "hidden auto", "flex": "1.15 1 0"},
         )
+        residuals.min_height = 130
         self._traces_shown = [pane(residuals), pane(heights, "stretch_width")]
+        self._traces_shown[0].min_height = residuals.min_height
         self._store.follow(self._follow, Probe)
 
     def __panel__(self) -> pn.Row:
@@ -71,7 +74,7 @@ class SolverTab(pn.viewable.Viewer):
             Slider.from_param(settings.height, log=True),
             sizing_mode="stretch_width",
             stylesheets=[WRAPPED],
-            margin=(6, 6, 0, 6),
+            margin=(6, 0, 0, 0),
         )
 
     def _landscape(self) -> figure:
@@ -128,7 +131,7 @@ class SolverTab(pn.viewable.Viewer):
     def _follow(self) -> None:
         scenario, probed = self._store.scenario, self._store.result(Probe)
         self._unknown.offer(numbered_names(scenario))
-        self._unknown.view.disabled = len(scenario.populations) == 1
+        self._unknown.view.visible = len(scenario.populations) > 1
         self._veil(probed is not None and probed.solved.scenario.model != scenario.model)
         if probed and probed is not self._shown:
             self._shown = probed
@@ -138,7 +141,8 @@ class SolverTab(pn.viewable.Viewer):
         surface, k = probed.surface, probed.unknown
         # The marks are named here, where no label can cover a path.
         marks = "★ solution" + "  ▼ spurious" * bool(len(probed.spurious))
-        self._surface.title.text = f"log₁₀|h|² at {probed.x:.4g} + {probed.height:.3g}i  {marks}"
+        self._surface.title.text = f"log₁₀|h|²   {marks}"
+        self._surface.xaxis.axis_label = f"Re e, at z = {probed.x:.4g} + {probed.height:.3g}i"
         self._shades.update(low=probed.shades[0], high=probed.shades[1])
         show_image(self._image, surface.values.astype(np.float32), surface.real, surface.imag)
         self._contours.data = {"re": probed.contours[:, 0], "im": probed.contours[:, 1]}

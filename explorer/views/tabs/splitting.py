@@ -22,8 +22,9 @@ from ...results.swept import SweptParameter
 from ...scenario import palette
 from ...work.controls import Controls
 from .. import phone
-from ..controls.fields import Choice, Toggle
+from ..controls.fields import Choice
 from ..controls.populations import numbered_names
+from ..controls.switches import Switches
 from ..plots.charts import chart, pane, powers_of_ten, put, show_image, source, veil
 from ..plots.key import Entry, Key
 from ..plots.labels import ON_IMAGE, PLACING, inside_frame
@@ -42,10 +43,7 @@ class SplittingTab(pn.viewable.Viewer):
         self._swept = Choice.from_param(
             settings.sweep, options=self._options(), look={"sizing_mode": None, "width": 230}
         )
-        switches = [
-            Toggle.from_param(settings[name], look={"align": "center"})
-            for name in ("sweep_log_x", "sweep_log_y")
-        ]
+        switches = Switches(controls.display, ["sweep_log_x", "sweep_log_y"])
         key = Key(
             entries=[
                 Entry("Cusp", palette.ACCENT, "dot"),
@@ -55,7 +53,7 @@ class SplittingTab(pn.viewable.Viewer):
         )
         self._controls = pn.Row(
             self._swept,
-            *switches,
+            switches,
             key,
             sizing_mode="stretch_width",
             margin=(6, 6, 0, 6),

@@ -1,0 +1,62 @@
+"""A strip of on-off settings. As one component it opens far sooner than a widget for each."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from ...scenario import palette
+from ...work.mirror import Mirror, Refused
+from .. import phone
+
+
+class Switches(JSComponent):
+    about = param.List(doc="Each one's name, label and tooltip.")
+    pressed = param.List(doc="The names of those that are on.")
+
+    _esm = """
+    export function render({model}) {
+      const box = document.createElement("div")
+      for (const [name, textContent, title] of model.about) {
+        const button = box.appendChild(document.createElement("button"))
+        Object.assign(button, {name, textContent, title, onclick: () => model.send_msg(name)})
+      }
+      const show = () => {
+        for (const button of box.children) button.ariaPressed = model.pressed.includes(button.name)
+      }
+      model.on("pressed", show)
+      show()
+      return box
+    }"""
+    _stylesheets = [  # noqa: RUF012
+        f"""
+        div {{ display: flex; gap: 4px; }}
+        button {{ font: 0.9rem/26px Roboto, sans-serif; padding: 0 8px; white-space: nowrap;
+                  color: inherit; background: none; border: 1px solid #8886; border-radius: 4px;
+                  cursor: pointer; }}
+        button:hover {{ background: #8882; }}
+        button[aria-pressed=true] {{ background: {palette.CURVE}33;
+                                     border-color: {palette.CURVE}; }}"""
+        + phone.rule("button { font-size: 0.8rem; padding: 1px 7px; }")
+    ]
+
+    def __init__(self, owner: Mirror, names: Sequence[str]) -> None:
+        settings = [owner.param[name] for name in names]
+        about = [(own.name, own.label, own.doc) for own in settings]
+        super().__init__(about=about, margin=(0, 2), align="center")
+        self._owner, self._names = owner, list(names)
+        owner.param.watch(self._show, self._names)
+        self._show()
+
+    def _show(self, *_: object) -> None:
+        self.pressed = [name for name in self._names if getattr(self._owner, name)]
+
+    def _handle_msg(self, data: Any) -> None:
+        if data in self._names:
+            with pn.io.hold():
+                try:
+                    setattr(self._owner, data, not getattr(self._owner, data))
+                except Refused as error:
+                    self._owner.store.complain(error.reason)
