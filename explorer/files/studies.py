@@ -161,6 +161,8 @@ class Study:
 
     def _observing(self, model: TableModel, mixture: Mixture, values: Array, **more: Any) -> Edits:
         rows, columns = self.table.values.shape
+        if model == "noise":  # it leaves out the columns that are constant within each class
+            columns = round(mixture.gamma * (rows - len(self.classes)))
         centred = rows - round(columns / mixture.gamma)
         origin = {"model": model, "rows": rows, "centred": max(centred, 0), "columns": columns}
         return {

@@ -40,9 +40,8 @@ def frame_of(head: Sequence[Sequence[str]], lines: Array, mark: Mark, rest: Any 
         for run in np.split(np.arange(len(numeric)), np.flatnonzero(np.diff(numeric)) + 1):
             if numeric[run[0]]:
                 columns = slice(run[0], run[-1] + 1)
-                values[len(head) :, columns] = rest.iloc[:, columns].to_numpy(
-                    float, na_value=np.nan
-                )
+                block = rest if numeric.all() else rest.iloc[:, columns]
+                values[len(head) :, columns] = block.to_numpy(float, na_value=np.nan)
                 continue
             for j in run:
                 own, texts = _split(rest.iloc[:, j])

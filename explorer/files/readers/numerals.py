@@ -65,6 +65,8 @@ def number(text: str, mark: Mark = ".") -> float | complex | None:
         return float(text.replace(",", "."))
     except ValueError:
         pass
+    if text[:1].isalpha():
+        return None
     for decimal, pattern in _GROUPED.items():
         if pattern.fullmatch(text):
             return float(re.sub(rf"[^\d+\-{decimal}]", "", text).replace(",", "."))

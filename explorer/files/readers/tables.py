@@ -20,6 +20,7 @@ from .words import LABEL_NAME
 
 #: A note names no more columns.
 MOST_NAMED = 10
+JUDGED_AT_EACH_END = 250
 
 
 class Table(NamedTuple):
@@ -213,6 +214,9 @@ def _suspects(frame: Frame) -> list[int]:
     top = frame.values[:40].real
     steps = np.diff(top, axis=0)
     ordinary = (top % 1 > 0).any(axis=0) & (steps < 0).any(axis=0) & frame.numbers.all(axis=0)
+    # Deep inside a wide table, whole numbers are counts: any pattern among so many is chance.
+    inner = slice(JUDGED_AT_EACH_END, -JUDGED_AT_EACH_END)
+    ordinary[inner] |= ((steps != 0).any(axis=0) & frame.numbers.all(axis=0))[inner]
     ordinary[0] = False
     return list(np.flatnonzero(~ordinary).tolist())
 

@@ -160,7 +160,7 @@ class DataTab(pn.viewable.Viewer):
 
     def _forget_table(self) -> None:
         self._choices, self._preview.visible = None, False
-        self._findings.objects = [self._report]
+        self._findings.objects, self._store.study = [self._report], None
 
     def _follow_table(self, origin: Origin | None) -> None:
         """A lesson or a link may bring a sample's model, and a preset may take one away."""
