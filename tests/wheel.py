@@ -16,14 +16,14 @@ ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYT
 CONTENTS = """
 import json, pathlib, explorer
 from explorer.files.lessons import lesson_titles, read_lesson
-from explorer.scenario.presets import SAMPLE_TABLE, presets
+from explorer.scenario.presets import ASSETS, presets
 
 package = pathlib.Path(explorer.__file__).parent
 print(json.dumps({
     "package": str(package),
     "presets": len(presets()),
     "steps": [len(read_lesson(folder).steps) for folder in lesson_titles()],
-    "table": SAMPLE_TABLE.read_text("utf-8"),
+    "table": (ASSETS / "samples" / "wine.csv").read_text("utf-8"),
     "scripts": sorted(path.name for path in (package / "views" / "scripts").iterdir()),
 }))
 """
