@@ -17,6 +17,7 @@ from ..views.header.address import AddressBar
 from ..views.header.export import ExportMenu
 from ..views.header.lessons import Lessons
 from ..views.header.share import share_button
+from ..views.plots.charts import adding_models
 from ..views.plots.density import Density
 from ..views.status import Status
 from ..views.tabs.strip import Tabs
@@ -119,7 +120,7 @@ def build_page(
             sidebar.objects = [] if screen.is_narrow else settings
             bottom.objects = [*settings, tabs] if screen.is_narrow else [tabs]
 
-        with pn.state.curdoc.models.freeze():  # or each new part would have the page walked again
+        with adding_models():
             density.add_switches()
             place()
             browser = Browser(store.complain)

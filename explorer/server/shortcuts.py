@@ -12,6 +12,7 @@ from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import util
+from bokeh.util import callback_manager
 
 #: They use private names, so other releases are left alone, and are only slower.
 KNOWN_RELEASES = ("3.9.",)
@@ -28,6 +29,8 @@ def replacements() -> list[tuple[Any, str, Any]]:
         (util, "visit_immediate_value_references", _visit_references),
         (HasProps, "query_properties_with_values", _changed_values),
         (PropertyDescriptor, "has_unstable_default", _is_unstable),
+        # It inspects the signature of each of Panel's own callbacks, again for every page.
+        (callback_manager, "_check_callback", lambda *_, **__: None),
     ]
 
 

@@ -1,6 +1,7 @@
 """The main figure on one choice of axes, empty, for the layers to draw on."""
 
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from typing import Any
 
 from bokeh.models import CustomJS, DataRange1d, LinearScale, Range1d
@@ -12,7 +13,7 @@ from solver_core import Spectrum
 from ...results.axes import Axes, Window
 from ...results.spacing import along_axis
 from ...scenario.matrix import Array
-from .charts import chart, source
+from .charts import adding_models, chart, source
 from .labels import FONT
 
 #: For marks that keep their height in the frame, from 0 to 1, whatever the y axis.
@@ -52,10 +53,11 @@ class Canvas:
 
     def add(self, depth: int, build: Callable[[figure], None]) -> None:
         """Let `build` add glyphs, and put them above those of a lower depth."""
-        build(self.figure)
-        for renderer in self.figure.renderers:
-            self._depths.setdefault(renderer, depth)
-        self.figure.renderers = sorted(self.figure.renderers, key=self._depths.__getitem__)
+        with adding_models() if self.figure.document else nullcontext():
+            build(self.figure)
+            for renderer in self.figure.renderers:
+                self._depths.setdefault(renderer, depth)
+            self.figure.renderers = sorted(self.figure.renderers, key=self._depths.__getitem__)
 
     def reset_zoom(self, token: int) -> None:
         """Return to the fitted limits, once for each new token."""

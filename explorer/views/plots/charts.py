@@ -1,6 +1,7 @@
 """What the Bokeh figures have in common."""
 
 from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any
 
 import panel as pn
@@ -64,6 +65,11 @@ def put(holder: pn.pane.Bokeh, plot: figure | None) -> None:
     """Panel would render a figure again even if it is the one on show."""
     if holder.object is not plot:
         holder.object = plot
+
+
+def adding_models() -> AbstractContextManager[object]:
+    """Bokeh walks the whole page for each model that joins it. Within this, it does so once."""
+    return pn.state.curdoc.models.freeze() if pn.state.curdoc else nullcontext()
 
 
 def powers_of_ten(digits: int) -> CustomJSTickFormatter:

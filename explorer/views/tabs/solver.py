@@ -15,7 +15,7 @@ from .. import phone
 from ..controls.fields import Choice, Text, optional_number
 from ..controls.populations import numbered_names
 from ..controls.slider import Slider
-from ..plots.charts import chart, pane, show_image, source, veil
+from ..plots.charts import adding_models, chart, pane, show_image, source, veil
 from ..plots.key import Entry, Key
 
 #: Each run's colour and dash. The first is drawn on top.
@@ -169,5 +169,6 @@ class SolverTab(pn.viewable.Viewer):
         }
         # Bokeh cannot lay out a figure that has no data yet.
         if not self._left.objects:
-            self._left.objects = [pane(self._surface)]
-            self._right.extend(self._traces_shown)
+            with adding_models():
+                self._left.objects = [pane(self._surface)]
+                self._right.extend(self._traces_shown)
