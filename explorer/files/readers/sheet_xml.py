@@ -35,11 +35,11 @@ def vet_sheet(archive: zipfile.ZipFile, name: str | None) -> list[tuple[int, int
         check_extent(int(stated[2]), _column(stated[1]))
     xml = _read(archive, path)
     last_row = re.findall(rb' r="[A-Z]+(\d+)"', xml[-20_000:])[-1:] or [b"1"]
-    letters = 2 if 702 * 10 ** len(last_row[0]) < 10 * most_cells() else 1
-    if (
-        re.search(rb' r="(?:[A-Z]{%d}|[A-Z]+\d{%d})' % (letters + 1, len(last_row[0]) + 1), xml)
-        or len(last_row[0]) > 6
-    ):
+    # Every cell's place is read only if some name is long or late enough to make the block huge.
+    digits = len(last_row[0])
+    late = ord("A") + min(max(10 * most_cells() // 10**digits // 26 - 1, 0), 25)
+    far = rb' r="(?:[A-Z]{3}|[%c-Z][A-Z]|[A-Z]+\d{%d})' % (late, digits + 1)
+    if digits > 6 or re.search(far, xml):
         places = _VALUE.findall(xml)
         rows, columns = {row for _, row in places}, {column for column, _ in places}
         check_extent(max(map(int, rows), default=0), max(map(_column, columns), default=0))
