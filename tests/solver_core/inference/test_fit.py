@@ -131,6 +131,30 @@ def test_held_out_rows_are_likelier_than_under_linear_shrinkage():
 
 
 @pytest.mark.filterwarnings("ignore")
+def test_sparse_columns_are_cleaned_as_well_as_by_linear_shrinkage():
+    rng, excess = np.random.default_rng(0), []
+    for _ in range(8):
+        data = rng.multivariate_normal(np.zeros(30), toeplitz(0.7 ** np.arange(30)), 200)
+        data[:, :8] *= rng.random((200, 8)) < 0.015
+        data = data[:, data.any(axis=0)]
+        data /= data.std(axis=0)
+        peer = held_out_loss(data, lambda seen: LedoitWolf().fit(seen).covariance_)
+        excess.append(held_out_loss(data, clean_covariance) - peer)
+    assert np.mean(excess) < 0
+
+
+@pytest.mark.parametrize("rows", [20, 200])
+def test_constant_and_repeated_columns_keep_their_places(rows):
+    data = np.random.default_rng(0).normal(size=(rows, 30)) * np.geomspace(1, 10, 30)
+    data[:, 4], data[:, 9] = 7, data[:, 8]
+    matrix = clean_covariance(data)
+    assert np.flatnonzero(matrix[4]).tolist() == [4]
+    assert matrix[8, 8] == pytest.approx(matrix[9, 9])
+    assert np.linalg.eigvalsh(matrix) == pytest.approx(np.sort(fit_table(data).cleaned))
+    assert np.linalg.eigvalsh(matrix)[0] > 0
+
+
+@pytest.mark.filterwarnings("ignore")
 def test_the_estimator_works_in_scikit_learn():
     check_estimator(FittedCovariance())
     data, labels = load_digits(n_class=4, return_X_y=True)
