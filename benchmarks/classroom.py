@@ -4,6 +4,8 @@ import asyncio
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 import psutil
@@ -27,6 +29,7 @@ PERIODS = (2, 10)
 PAGES = 100
 RUSH, RUSH_SECONDS = 30, 10
 QUERY = "preset=two-deltas"
+BARE_PAGE = "benchmarks/bare_page.py"
 POSITIONS = np.arange(-150, -5) / 100
 
 
@@ -131,20 +134,38 @@ async def rush(port: int, server: psutil.Process) -> None:
 
 
 async def one_more_visitor(port: int, server: psutil.Process) -> None:
-    """Processor time from the request until all is drawn, in turns with a bare page."""
-    costs: dict[str, list[float]] = {"bare_page": [], "explorer": []}
-    for _ in range(9):
-        for route, own in costs.items():
-            before = sum(server.cpu_times()[:2])
-            user = await Visitor().open(port, "", route)
-            await asyncio.sleep(1)
-            while server.cpu_percent(0.3) > 10:
-                await asyncio.sleep(0.01)
-            own.append(sum(server.cpu_times()[:2]) - before)
-            user.close()
-    bare, ours = (np.median(own[2:]) for own in costs.values())
-    row = [f"{bare:.2f}", f"{ours:.2f}", f"{ours / bare:.1f}"]
-    print_table("One more visitor", ["Bare page, s", "Ours, s", "Ratio"], [row])
+    """In turns with a bare page, alone and in our process, whose shortcuts speed it up too."""
+    with serving(other := free_port(), panel_serve(other, BARE_PAGE)) as stock:
+        pages = {
+            "Ours": (port, server, "explorer"),
+            "Bare page": (other, stock, "bare_page"),
+            "Bare page in our process": (port, server, "bare_page"),
+        }
+        rounds = [[await visit_cost(*page) for page in pages.values()] for _ in range(12)]
+    costs = np.median(rounds[2:], axis=0)
+    rows = [
+        [name, f"{cost:.2f}", f"{costs[0] / cost:.1f}"]
+        for name, cost in zip(pages, costs, strict=True)
+    ]
+    print_table("One more visitor", ["Page", "Processor time, s", "Ours over it"], rows)
+
+
+async def visit_cost(port: int, server: psutil.Process, route: str) -> float:
+    """Processor time from the request until all is drawn."""
+    before = sum(server.cpu_times()[:2])
+    user = await Visitor().open(port, "", route)
+    await asyncio.sleep(1)
+    while server.cpu_percent(0.3) > 10:
+        await asyncio.sleep(0.01)
+    cost = sum(server.cpu_times()[:2]) - before
+    user.close()
+    return float(cost)
+
+
+@contextmanager
+def serving(port: int, command: list[str]) -> Iterator[psutil.Process]:
+    with running(command, port, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as process:
+        yield psutil.Process(process.pid)
 
 
 def main() -> None:
@@ -158,11 +179,9 @@ def main() -> None:
         port = free_port()
         command = [sys.executable, "-m", "explorer.cli", "--no-browser", "--port", str(port)]
         if name == "visitor":
-            command = panel_serve(port, "explorer", "benchmarks/bare_page.py")
-        with running(
-            command, port, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-        ) as process:
-            asyncio.run(asyncio.wait_for(scenes[name](port, psutil.Process(process.pid)), 600))
+            command = panel_serve(port, "explorer", BARE_PAGE)
+        with serving(port, command) as server:
+            asyncio.run(asyncio.wait_for(scenes[name](port, server), 600))
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Numbers in words."""
+"""Numbers and names as they are shown."""
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -7,3 +7,8 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 
 def percent(mass: float) -> str:
     return f"{100 * mass:.4g}%" if mass > 0.99 else f"{100 * mass:.3g}%"
+
+
+def printable(text: str) -> str:
+    """Control characters could move a terminal's cursor, or break a line or a file."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

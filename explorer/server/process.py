@@ -6,12 +6,15 @@ import warnings
 from functools import cache
 from typing import Any
 
+import bokeh
+import panel
 from panel.io import document as panel_document
 from threadpoolctl import threadpool_limits
 
 from solver_core import ConvergenceWarning
 
-from . import shortcuts
+#: They use private names, so other releases are left alone, and are only slower.
+SHORTCUTS_FIT = bokeh.__version__.startswith("3.9.") and panel.__version__.startswith("1.9.")
 
 
 @cache
@@ -29,8 +32,11 @@ def prepare() -> None:
     gc.freeze()
     gc.set_threshold(50_000, 3, 1)
     deliver_queued_messages()
-    for owner, name, replacement in shortcuts.replacements():
-        setattr(owner, name, replacement)
+    if SHORTCUTS_FIT:
+        from .shortcuts import replacements
+
+        for owner, name, replacement in replacements():
+            setattr(owner, name, replacement)
 
 
 def deliver_queued_messages() -> None:

@@ -1,34 +1,36 @@
-"""Bokeh works out every default of every model whenever it walks or sends a page. These skip that.
+"""Work that Bokeh and Panel would repeat for every model and every page. These skip it.
 
-They rest on one fact: a default that can hold a model is stored in the object when it is made.
+Most rest on one fact: a default that holds a model is stored in the object when it is made.
 """
 
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import bokeh
+import panel as pn
 from bokeh.core.has_props import HasProps
 from bokeh.core.property.descriptors import PropertyDescriptor
 from bokeh.core.property.wrappers import PropertyValueContainer
 from bokeh.model import util
 from bokeh.util import callback_manager
+from panel.io.resources import Resources
+from panel.reactive import ReactiveMetaBase
 
-#: They use private names, so other releases are left alone, and are only slower.
-KNOWN_RELEASES = ("3.9.",)
 _stock_query = HasProps.query_properties_with_values
 _stock_is_unstable = PropertyDescriptor.has_unstable_default
+_stock_overrides = HasProps._overridden_defaults.__func__
+_stock_extra_resources = Resources.extra_resources
 _SCALARS = {int, float, str, bool, type(None)}
 
 
 def replacements() -> list[tuple[Any, str, Any]]:
     """Each owner, the name in it, and what goes there."""
-    if not bokeh.__version__.startswith(KNOWN_RELEASES):
-        return []
     return [
         (util, "visit_immediate_value_references", _visit_references),
         (HasProps, "query_properties_with_values", _changed_values),
         (PropertyDescriptor, "has_unstable_default", _is_unstable),
+        (HasProps, "_overridden_defaults", classmethod(cache(_stock_overrides))),
+        (Resources, "extra_resources", _extra_resources),
         # It inspects the signature of each of Panel's own callbacks, again for every page.
         (callback_manager, "_check_callback", lambda *_, **__: None),
     ]
@@ -66,10 +68,27 @@ def _changed_values(
     return values
 
 
-_unstable: dict[tuple[type, str], bool] = {}
+_unstable: dict[tuple[type, str], tuple[bool, bool]] = {}
 
 
 def _is_unstable(self: Any, model: Any) -> bool:
+    """A new model makes each such default at once. An empty list or dict can wait until used."""
     if (key := (type(model), self.name)) not in _unstable:
-        _unstable[key] = _stock_is_unstable(self, model)
-    return _unstable[key]
+        is_unstable = _stock_is_unstable(self, model)
+        default = is_unstable and self.class_default(type(model))
+        _unstable[key] = is_unstable, isinstance(default, PropertyValueContainer) and not default
+    is_unstable, can_wait = _unstable[key]
+    return bool(model._initialized) if can_wait else is_unstable
+
+
+_resources: dict[tuple[object, ...], list[str]] = {}
+
+
+def _extra_resources(self: Any, resources: list[str], kind: str) -> None:
+    """Panel looks on the disk for the files of each of some 200 component classes."""
+    extensions = tuple(pn.state._extensions or ())
+    key = kind, self.mode, pn.state.rel_path, extensions, ReactiveMetaBase._name_counter.total()
+    if key not in _resources:
+        _stock_extra_resources(self, found := [], kind)
+        _resources[key] = found
+    resources += [own for own in _resources[key] if own not in resources]

@@ -3,10 +3,17 @@
 import subprocess
 import sys
 
+import pytest
+
+from explorer.server.process import SHORTCUTS_FIT
+
 # In a process of its own, because a server keeps the shortcuts for good.
 COMPARISON = """
+from collections import Counter
 import panel as pn
 from bokeh.document import Document
+from bokeh.models import Div
+from panel.io.resources import Resources
 from explorer.results.spectrum import Solve, solve_scenario
 from explorer.scenario.presets import preset
 from explorer.server.shortcuts import replacements
@@ -15,20 +22,30 @@ from explorer.views.plots.density import Density
 from explorer.work.controls import Controls
 from explorer.work.state import Store
 
-store = Store(preset("two-populations"))
-store.publish(Solve, solve_scenario(store.scenario))
-controls = Controls(store)
-root = pn.Column(Density(controls), Sidebar(controls)).get_root(Document())
-
 def sent():
-    return {m.id: list(m.properties_with_values(include_defaults=False)) for m in root.references()}
+    store = Store(preset("two-populations"))
+    store.publish(Solve, solve_scenario(store.scenario))
+    controls = Controls(store)
+    root = pn.Column(Density(controls), Sidebar(controls)).get_root(Document())
+    models = root.references()
+    return Counter((type(m), *m.properties_with_values(include_defaults=False)) for m in models)
 
-stock = sent()
+def linked():
+    resources = Resources(mode="server")
+    return resources.js_files, resources.css_files, resources.js_modules
+
+stock = sent(), linked()
 for owner, name, replacement in replacements():
     setattr(owner, name, replacement)
-assert len(stock) > 100 and sent() == stock
+assert stock[0].total() > 100 and (sent(), linked()) == stock and linked() == stock[1]
+
+# An empty default that waited is still the model's own, and is sent once it is filled.
+filled, empty = Div(), Div()
+filled.tags.append("a")
+assert filled.properties_with_values(include_defaults=False) == {"tags": ["a"]} and not empty.tags
 """
 
 
-def test_the_same_models_and_properties_are_sent():
+@pytest.mark.skipif(not SHORTCUTS_FIT, reason="These releases take no shortcuts")
+def test_the_same_models_properties_and_files_are_sent():
     subprocess.run([sys.executable, "-c", COMPARISON], check=True)
