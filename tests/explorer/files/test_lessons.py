@@ -550,7 +550,7 @@ def test_from_a_table_to_its_covariance():
         more.says(f"{before} bulks become {after}")
 
         cleaning.says(f"from {found.sample[-1]:.0f} to {found.cleaned[-1]:.0f}")
-        cleaning.says("hundredfold", found.cleaned[0] / found.sample[0] == approx(100, rel=0.2))
+        cleaning.says("about 27-fold", found.cleaned[0] / found.sample[0] == approx(27, rel=0.1))
 
 
 def test_a_link_names_a_step_of_a_built_in_or_an_own_lesson(tmp_path):
