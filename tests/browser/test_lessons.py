@@ -3,6 +3,7 @@
 from playwright.sync_api import expect
 
 from explorer.files.lessons import lesson_titles, read_lesson
+from tests.browser.driver import free_port, running, shipped_command
 
 MATHJAX_LOADED = "[...document.scripts].some(script => script.src.includes('mathjax'))"
 
@@ -53,3 +54,17 @@ def test_every_step_is_shown_and_the_readers_scenario_comes_back(visit):
     expect(gamma).to_have_value("0.1")
     app.press("Leave")
     expect_own_scenario()
+
+
+def test_a_lecturers_own_lesson_opens_at_a_step_beside_the_built_in_ones(visit, tmp_path):
+    (folder := tmp_path / "01-mine").mkdir()
+    (folder / "lesson.md").write_text("# Mine\n## [One](a.json)\nFirst\n## [Two](b.json)\nSecond")
+    (folder / "a.json").write_text('{"gamma": 2}')
+    (folder / "b.json").write_text('{"gamma": 0.3}')
+    with running(shipped_command(port := free_port(), "--lessons", str(tmp_path)), port):
+        app = visit(f"http://127.0.0.1:{port}/explorer?lesson=mine&step=2")
+        expect(app.page.get_by_role("region", name="Lesson")).to_contain_text("Second")
+        expect(app.box("Aspect ratio")).to_have_value("0.3")
+        app.press("Lessons")
+        expect(app.page.get_by_role("menuitem")).to_have_count(len(lesson_titles()) + 1)
+        app.page.close()
