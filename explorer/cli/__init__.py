@@ -5,6 +5,8 @@ import sys
 from collections.abc import Sequence
 from typing import NoReturn
 
+from ..scenario.wording import printable
+
 BAD_INPUT = 2
 
 
@@ -132,4 +134,4 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def say(message: str) -> None:
     """One line on standard error, with no character that a terminal would obey."""
-    print("".join(letter if letter.isprintable() else " " for letter in message), file=sys.stderr)
+    print(printable(message), file=sys.stderr)

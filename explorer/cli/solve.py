@@ -18,6 +18,7 @@ from ..files.links import link_of, scenario_at
 from ..files.readers.read import read_covariances, read_draws, read_observed
 from ..files.readers.typed import parse_list, parse_number
 from ..files.stored import from_json, to_json
+from ..results.film import film
 from ..results.observed import judge
 from ..results.spectrum import Solved, solve_scenario
 from ..results.verdict import as_data, verdict
@@ -161,9 +162,11 @@ def _write_files(arguments: argparse.Namespace, solved: Solved, notes: list[str]
     for flag, make in texts.items():
         if path := getattr(arguments, flag):
             Path(path).write_text(make(), "utf-8")
-    for target, run in (arguments.html, handout.html), (arguments.gif, animation.gif):
-        if target:
-            Path(target).write_bytes(run(scenario))
+    if arguments.html or arguments.gif:
+        run = film(scenario)
+        for target, written in (arguments.html, handout.html), (arguments.gif, animation.gif):
+            if target:
+                Path(target).write_bytes(written(run))
     if arguments.plot:
         drawn = figure(scenario, solved, None, suffix(arguments.plot), notes)
         Path(arguments.plot).write_bytes(drawn)

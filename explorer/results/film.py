@@ -31,6 +31,7 @@ class Still(NamedTuple):
 
 
 class Film(NamedTuple):
+    scenario: Scenario
     stills: list[Still]
     window: Window
     #: The still at the scenario's own γ.
@@ -52,4 +53,4 @@ def film(scenario: Scenario) -> Film:
     spectra = sweep(mixture, gammas, method=ROUGH, device=device)
     window = Axes.of(scenario.view).window([spectra[k] for k in (0, len(spectra) // 8, -1)])
     stills = [Still(esd, own in critical) for esd, own in zip(spectra, gammas, strict=True)]
-    return Film(stills, window, int(np.searchsorted(gammas, gamma)))
+    return Film(scenario, stills, window, int(np.searchsorted(gammas, gamma)))

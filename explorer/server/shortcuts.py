@@ -18,7 +18,7 @@ from panel.reactive import ReactiveMetaBase
 
 _stock_query = HasProps.query_properties_with_values
 _stock_is_unstable = PropertyDescriptor.has_unstable_default
-_stock_overrides = HasProps._overridden_defaults.__func__
+_overrides: Any = cache(HasProps._overridden_defaults.__func__)
 _stock_extra_resources = Resources.extra_resources
 _SCALARS = {int, float, str, bool, type(None)}
 
@@ -29,7 +29,7 @@ def replacements() -> list[tuple[Any, str, Any]]:
         (util, "visit_immediate_value_references", _visit_references),
         (HasProps, "query_properties_with_values", _changed_values),
         (PropertyDescriptor, "has_unstable_default", _is_unstable),
-        (HasProps, "_overridden_defaults", classmethod(cache(_stock_overrides))),
+        (HasProps, "_overridden_defaults", classmethod(_overrides)),
         (Resources, "extra_resources", _extra_resources),
         # It inspects the signature of each of Panel's own callbacks, again for every page.
         (callback_manager, "_check_callback", lambda *_, **__: None),
@@ -89,6 +89,7 @@ def _extra_resources(self: Any, resources: list[str], kind: str) -> None:
     extensions = tuple(pn.state._extensions or ())
     key = kind, self.mode, pn.state.rel_path, extensions, ReactiveMetaBase._name_counter.total()
     if key not in _resources:
-        _stock_extra_resources(self, found := [], kind)
+        found: list[str] = []
+        _stock_extra_resources(self, found, kind)
         _resources[key] = found
     resources += [own for own in _resources[key] if own not in resources]

@@ -68,7 +68,7 @@ def test_without_homotopy_the_spurious_zeros_and_the_warning_show(visit):
     app.page.mouse.click(x + 2, y)
     app.until(lambda: app.data("probe")["x"].tolist() == [marked])
     app.type("Probe x", 2.0)
-    app.until(lambda: "spurious root" in app.data("roots")["label"])
+    app.until(lambda: "inverted_triangle" in app.data("roots")["marker"])
     assert app.data("run Newton")["residual"][-1] < 1e-8
 
 

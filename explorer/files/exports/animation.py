@@ -4,9 +4,8 @@ import io
 
 import numpy as np
 
-from ...results.film import film
+from ...results.film import Film
 from ...scenario import palette
-from ...scenario.settings import Scenario
 from .figure import INCHES, MATPLOTLIB_LOCK
 
 #: 960×540 pixels.
@@ -15,12 +14,12 @@ DOTS_PER_INCH = 150
 MILLISECONDS, REST_MILLISECONDS = 80, 900
 
 
-def gif(scenario: Scenario) -> bytes:
+def gif(film: Film) -> bytes:
     from matplotlib.backends.backend_agg import FigureCanvasAgg
     from matplotlib.figure import Figure
     from PIL import Image
 
-    stills, window, _ = film(scenario)
+    stills, window = film.stills, film.window
     axes, pictures = window.axes, []
     with MATPLOTLIB_LOCK:
         canvas = FigureCanvasAgg(sheet := Figure(INCHES, DOTS_PER_INCH))

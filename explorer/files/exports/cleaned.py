@@ -1,15 +1,15 @@
 """A table's fitted eigenvalues and its cleaned covariance, as files."""
 
-import csv
 import io
-from collections.abc import Iterable
 
 import numpy as np
 
 from solver_core import clean_covariance
 
 from ...scenario import limits
+from ...scenario.wording import printable
 from ..studies import Study
+from .tables import as_csv
 
 FORMATS = ("csv", "npy")
 #: A spreadsheet takes a cell that starts with one of these for a formula.
@@ -27,7 +27,7 @@ def eigenvalues_csv(study: Study) -> bytes:
     """Largest first. They are those of the standardised table, if it was standardised."""
     found = study.fit
     rows = np.column_stack([found.sample, found.cleaned, found.eigenvalues])[::-1].tolist()
-    return _csv([["sample", "cleaned", "population"], *rows])
+    return as_csv(["sample", "cleaned", "population"], rows).encode()
 
 
 def covariance_file(study: Study, kind: str) -> bytes:
@@ -42,14 +42,9 @@ def covariance_file(study: Study, kind: str) -> bytes:
         [name, *(str(cell).strip("()") for cell in row.tolist())]
         for name, row in zip(names, matrix, strict=True)
     )
-    return _csv([["", *names]]) + _csv(rows)
+    return as_csv(["", *names], rows).encode()
 
 
 def _as_text(name: str) -> str:
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    name = printable(name)
     return "'" * name.lstrip().startswith(_FORMULA_STARTS) + name
-
-
-def _csv(rows: Iterable[Iterable[object]]) -> bytes:
-    csv.writer(text := io.StringIO(), lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()

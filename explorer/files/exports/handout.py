@@ -8,10 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...results.axes import Limits, Window
-from ...results.film import Still, film
+from ...results.film import Film, Still
 from ...results.spacing import along_axis
 from ...scenario import palette
-from ...scenario.settings import Scenario
 from ...scenario.wording import percent
 
 #: Places are whole numbers from 0 to this, in both directions.
@@ -20,8 +19,8 @@ SIDE = 4000
 MOST_POINTS, MOST_BULKS = 1200, 400
 
 
-def html(scenario: Scenario) -> bytes:
-    stills, window, own = film(scenario)
+def html(film: Film) -> bytes:
+    scenario, stills, window, own = film
     populations = zip(scenario.populations, scenario.shares, strict=True)
     data = {
         "title": scenario.title or "Eigenvalues of a sample covariance",

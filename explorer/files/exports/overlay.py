@@ -15,6 +15,7 @@ from ...results.spectrum import rug, shares_on_grid
 from ...scenario import palette
 from ...scenario.matrix import Array
 from ...scenario.settings import Population
+from ...scenario.wording import printable
 
 #: Matplotlib's words for Bokeh's options. Its lines are in points, about half as many as pixels.
 _MATPLOTLIB = {
@@ -86,7 +87,7 @@ class Drawing:
 
     def populations(self, populations: Sequence[Population]) -> None:
         for population, values in zip(populations, rug(self._esd.mixture), strict=True):
-            name = "".join(c if c.isprintable() else " " for c in population.name[:60])
+            name = printable(population.name[:60])
             heights = np.full(len(values), self._window.level(0.025))
             marks = hv.Scatter((values, heights), self._x, self._y, label=f"λ of {name}")
             colour = palette.POPULATIONS[population.colour]

@@ -1,5 +1,7 @@
 """A spectrum as CSV and JSON. They hold numbers only, each with all its digits."""
 
+import csv
+import io
 import json
 import math
 from collections.abc import Iterable, Sequence
@@ -41,24 +43,27 @@ def parts_csv(esd: Spectrum) -> str:
     """Each population's part of the density and its true variance, inside the bulks."""
     x, count = esd.x[esd.density > 0], len(esd.mixture.weights)
     names = [f"{what}_{k + 1}" for what in ("part", "variance") for k in range(count)]
-    return _csv(["x", *names], np.column_stack([x, esd.parts(x), esd.variances(x)]))
+    return as_csv(["x", *names], np.column_stack([x, esd.parts(x), esd.variances(x)]).tolist())
 
 
 def bulks_csv(esd: Spectrum) -> str:
     """The atom, if there is one, is a row of zero width."""
-    atom = [(0.0, 0.0, esd.atom)] if esd.atom else []
-    return _csv(["lower", "upper", "mass"], [*atom, *zip(*esd.support.T, esd.masses, strict=True)])
+    atom = [[0.0, 0.0, float(esd.atom)]] if esd.atom else []
+    bulks = np.column_stack([esd.support, esd.masses]).tolist()
+    return as_csv(["lower", "upper", "mass"], [*atom, *bulks])
 
 
 def curve_csv(esd: Spectrum) -> str:
     curve = _curve(esd)
-    return _csv(list(curve), zip(*curve.values(), strict=True))
+    return as_csv(list(curve), zip(*curve.values(), strict=True))
 
 
 def _curve(esd: Spectrum) -> dict[str, list[float]]:
     return {"x": esd.x.tolist(), "density": esd.density.tolist(), "cdf": esd.cdf(esd.x).tolist()}
 
 
-def _csv(header: Sequence[str], rows: Iterable[Iterable[float]]) -> str:
-    lines = [header, *([repr(float(value)) for value in row] for row in rows)]
-    return "".join(",".join(line) + "\n" for line in lines)
+def as_csv(header: Sequence[str], rows: Iterable[Iterable[float | str]]) -> str:
+    writer = csv.writer(text := io.StringIO(), lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(rows)
+    return text.getvalue()

@@ -21,7 +21,7 @@ from .frame import Frame
 from .layout import Header, framed
 from .numerals import quoted
 from .sizes import Kind
-from .tables import Options, Table, Understood
+from .tables import Options, Table, Understood, standardised
 from .workbook import Sheets
 
 #: Draws of one model agree in their mean and median far better than this factor.
@@ -87,8 +87,9 @@ def read_table(
     >>> table.values.shape, table.columns
     ((3, 2), ['a', 'b'])
     """
-    options = Options(label, tuple(drop), tuple(keep), header, sheet, transpose, standardise)
-    return understand(name, data, options, Sheets(sheet)).table()
+    options = Options(label, tuple(drop), tuple(keep), header, sheet, transpose)
+    table = understand(name, data, options, Sheets(sheet)).table()
+    return table._replace(values=standardised(table.values)[0]) if standardise else table
 
 
 def understand(name: str, data: bytes, options: Options, sheets: Sheets) -> Understood:

@@ -43,7 +43,6 @@ class Options:
     header: Header = "auto"
     sheet: str | None = None
     transpose: bool = False
-    standardise: bool = False
 
 
 class Column(NamedTuple):
@@ -116,7 +115,6 @@ class Understood:
         if classes and self.label is not None:
             check_classes(frame, self.label, classes, notes)
         candidates = sorted({*self._candidates, *([] if self.label is None else [self.label])})
-        values = standardised(values)[0] if self._options.standardise else values
         return Table(values, classes, names, [self._names[j] for j in candidates], notes)
 
     def _dropped_rows(self, whole: Array) -> str:

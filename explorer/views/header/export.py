@@ -8,8 +8,9 @@ import panel_material_ui as pmui
 from ...files.exports import animation, cleaned, handout, script, tables
 from ...files.exports.figure import figure
 from ...files.stored import to_json
+from ...results.film import film
 from ...results.sample import MonteCarlo
-from ...results.spectrum import Solve, solve_scenario
+from ...results.spectrum import Solve, Solved, solve_scenario
 from ...scenario.settings import Scenario
 from ...work.state import Store
 from ..browser import Browser
@@ -22,7 +23,6 @@ TABLES = {
     "bulks.csv": tables.bulks_csv,
     "bulks.json": tables.bulks_json,
 }
-RUNS = {"spectrum.html": handout.html, "spectrum.gif": animation.gif}
 MENU = {
     "Figure as SVG": "spectrum.svg",
     "Figure as PNG": "spectrum.png",
@@ -95,26 +95,26 @@ class ExportMenu(pn.viewable.Viewer):
 
     def _maker(self, name: str, scenario: Scenario, notes: list[str]) -> Callable[[], bytes]:
         shown, sample = self._store.result(Solve), self._store.result(MonteCarlo)
-        study = self._store.study
+        study, kind = self._store.study, name.rpartition(".")[2]
 
-        def make() -> bytes:
-            if name in RUNS:
-                return RUNS[name](scenario)
-            if name == "eigenvalues.csv":
-                return cleaned.eigenvalues_csv(study)
-            if name.startswith("cleaned"):
-                return cleaned.covariance_file(study, name.rpartition(".")[2])
-            if name == script.SCENARIO_FILE:
-                return to_json(scenario).encode()
-            # Never export a preview, or a curve that the settings have left behind.
-            solved = (
-                shown
-                if shown and shown.answers(scenario) and not shown.preview
-                else solve_scenario(scenario)
-            )
-            if name in TABLES:
-                return TABLES[name](solved.spectrum).encode()
-            drawn = sample if sample and sample.solved is solved else None
-            return figure(scenario, solved, drawn, name.rpartition(".")[2], notes)
+        def solved() -> Solved:
+            """Never a preview, or a curve that the settings have left behind."""
+            is_final = shown and shown.answers(scenario) and not shown.preview
+            return shown if shown and is_final else solve_scenario(scenario)
 
-        return make
+        def picture() -> bytes:
+            own = solved()
+            drawn = sample if sample and sample.solved is own else None
+            return figure(scenario, own, drawn, kind, notes)
+
+        makers: dict[str, Callable[[], bytes]] = {
+            "spectrum.svg": picture,
+            "spectrum.png": picture,
+            "spectrum.html": lambda: handout.html(film(scenario)),
+            "spectrum.gif": lambda: animation.gif(film(scenario)),
+            "eigenvalues.csv": lambda: cleaned.eigenvalues_csv(study),
+            "cleaned.csv": lambda: cleaned.covariance_file(study, kind),
+            "cleaned.npy": lambda: cleaned.covariance_file(study, kind),
+            script.SCENARIO_FILE: lambda: to_json(scenario).encode(),
+        }
+        return makers.get(name, lambda: TABLES[name](solved().spectrum).encode())

@@ -41,7 +41,7 @@ class SolverTab(pn.viewable.Viewer):
         self._image = source("landscape", "image", "x", "y", "dw", "dh")
         self._contours = source("contours", "re", "im")
         self._corners = source("corners", "re", "im")
-        self._marks = source("roots", "re", "im", "marker", "label")
+        self._marks = source("roots", "re", "im", "marker")
         self._shades = LinearColorMapper(Magma256[:14:-1], low=-3, high=1)
         self._surface = self._landscape()
         residuals, heights = self._traces()
@@ -165,7 +165,6 @@ class SolverTab(pn.viewable.Viewer):
             "re": roots.real,
             "im": roots.imag,
             "marker": ["star", *["inverted_triangle"] * count],
-            "label": ["solution", *["spurious root"] * count],
         }
         # Bokeh cannot lay out a figure that has no data yet.
         if not self._left.objects:
