@@ -38,9 +38,9 @@ def hedged(table: Centred, cleaned: Array, null: float) -> Variances:
     if len(cleaned) < len(rest):
         safe_null += float(np.average(instead - null * distrust, weights=rest))
     extra = _overlooked(table, along, safe_null if null else 0)
+    extra += UNSEEN_ROWS * cleaned.min() / table.rows
     mean = table.squares.sum() / table.rows / len(table.varies)
     keep_trace = mean / (mean + extra)
-    extra += UNSEEN_ROWS * cleaned.min() / table.rows
     constant = max(typical, null, cleaned.min())
     return Variances(*(keep_trace * (own + extra) for own in (along, safe_null, constant)))
 
