@@ -131,4 +131,8 @@ def build_page(
 
     plots = pn.Column(top, bottom, sizing_mode="stretch_both", styles={"min-width": "0"})
     main = pn.Row(plots, lessons.beside, sizing_mode="stretch_both")
-    return template(title=TITLE, header=[header], sidebar=[sidebar], main=[main]), add_controls
+    page = template(title=TITLE, header=[header], sidebar=[sidebar], main=[main])
+    # At each change of layout these would search the page for HoloViews panes and Panel's
+    # JavaScript links. It has none.
+    page._preprocessing_hooks = []
+    return page, add_controls

@@ -8,6 +8,7 @@ from typing import Any
 
 import bokeh
 import panel
+from bokeh.settings import settings
 from panel.io import document as panel_document
 from threadpoolctl import threadpool_limits
 
@@ -31,6 +32,8 @@ def prepare() -> None:
     # A page is some 30,000 objects. Collect after every few, and never walk the libraries' own.
     gc.freeze()
     gc.set_threshold(50_000, 3, 1)
+    # Every visitor gets the same layout, so checking it for each one finds nothing new.
+    settings.perform_document_validation.set_value(False)
     deliver_queued_messages()
     if SHORTCUTS_FIT:
         from .shortcuts import replacements
