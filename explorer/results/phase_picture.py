@@ -39,6 +39,7 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
     right = outer[:, 1].max() * (1.3 if log_x else 1.03)
     x = (np.geomspace if log_x else np.linspace)(left, right, WIDTH + 1)
     y = (np.geomspace if log_y else np.linspace)(values[0], values[-1], 2 * HEIGHT + 1)[1::2]
+    middles = (x[1:] + x[:-1]) / 2
 
     # Between two rows each quantile moves in a line, so that bulks slide rather than fade.
     pairs = [_matched(*pair) for pair in pairwise(phase.spectra)]
@@ -49,10 +50,13 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
         blend = np.array([row + 1 - place, place - row])
         knots, cdf = np.tensordot(blend, pairs[row], 1)
         line[:] = np.diff(np.interp(log_columns, knots, cdf))
+        if not phase.complete:  # no gap is traced yet, so each row's gaps slide with the quantiles
+            for esd, (own_knots, _) in zip(phase.spectra[row : row + 2], pairs[row], strict=True):
+                ends = np.interp(np.log(esd.support.ravel()[1:-1]), own_knots, knots)
+                line[np.searchsorted(ends, np.log(middles)) % 2 == 1] = 0
     image /= np.diff(log_columns if log_x else x)
 
     xs, ys = [np.maximum(outer[:, 0], left / 100), outer[:, 1]], [values, values]
-    middles = (x[1:] + x[:-1]) / 2
     for gap in phase.gaps:
         heights = phase.heights_of(gap)
         xs, ys = [*xs, *gap.edges.T], [*ys, heights, heights]
@@ -63,7 +67,7 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
         image[(low[:, None] < middles) & (middles < high[:, None])] = 0
     shade = np.log10(np.where(image > 0, image, np.nan)).astype(np.float32)
     top = float(np.nanquantile(shade, 0.995))
-    if not phase.complete:  # the gaps are not traced yet, and hold what the blending left
+    if not phase.complete:  # blending rows that are far apart leaves a faint fringe
         shade[shade < top - DECADES] = np.nan
     edges = [np.concatenate([np.append(line, np.nan) for line in own]) for own in (xs, ys)]
     return Picture(shade, (left, right), (values[0], values[-1]), (top - DECADES, top), edges)

@@ -68,6 +68,15 @@ def test_the_phase_diagram_has_no_holes_where_a_distant_gap_closes():
         assert 10 ** drawn.image[row, inside] == pytest.approx(truth[inside], rel=0.15)
 
 
+def test_an_unfinished_phase_diagram_leaves_a_closing_gap_empty():
+    rough = next(phases(preset("two-deltas"), lambda _: None))
+    drawn = picture(rough, log_x=True, log_y=True)
+    gammas = np.geomspace(*drawn.up, 2 * len(drawn.image) + 1)[1::2]
+    bulks = (np.diff(np.isfinite(drawn.image).astype(int), prepend=0) == 1).sum(axis=1)
+    # The gap closes at γ = 0.784, between the rows at 0.32 and 1.8.
+    assert (set(bulks[gammas < 0.784]), set(bulks[gammas > 1.8])) == ({2}, {1})
+
+
 def test_the_page_says_what_the_simulation_cannot_hold():
     def note(size):
         scenario = preset("rare-loud").edited({("simulation", "size"): size})
