@@ -14,6 +14,8 @@ from .bound import Field
 
 MARGIN = (7, 6)
 WIDE: dict[str, Any] = {"sizing_mode": "stretch_width", "margin": MARGIN}
+#: An empty box's label lets the pointer through, which would hide its tooltip.
+HOVERABLE = {"& .MuiInputLabel-root svg": {"pointerEvents": "auto"}}
 
 
 def optional_number(text: str) -> float | None:
@@ -34,7 +36,7 @@ class Text(Field):
     widget = param.Parameter(pmui.TextInput)
 
     def _build(self) -> Any:
-        box = self.widget(**_about(self) | WIDE | self.look)
+        box = self.widget(**_about(self) | WIDE | {"sx": HOVERABLE} | self.look)
         box.param.watch(lambda event: self._enter(partial(self.parse, event.new)), "value")
         return box
 
