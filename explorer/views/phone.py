@@ -32,12 +32,15 @@ WRAPPED = tall("auto") + rule(":host { flex-wrap: wrap !important; }")
 
 
 class Screen(JSComponent):
-    """It has no size. On a narrow screen it closes the drawer, which would hide the plot."""
+    """It has no size. On a narrow screen it closes the drawer, which would hide the plot.
+
+    It is drawn before any widget, so it also brings the repairs that those need.
+    """
 
     query = param.String(default=QUERY)
     narrow = param.Boolean(default=False)
 
-    _esm = script("screen.js")
+    _esm = script("react_repairs.js", "screen.js")
 
     def __init__(self) -> None:
         super().__init__(width=0, height=0, margin=0)

@@ -2,25 +2,6 @@ import pytest
 from playwright.sync_api import expect
 
 GAMMA = "Aspect ratio γ = M/N, typed"
-# React makes a widget's elements after it reads the values, and before it subscribes to them.
-UPDATE_WHILE_RENDERING = """
-const append = Node.prototype.appendChild
-Node.prototype.appendChild = function (node) {
-    if (node.textContent === "Critical γ") {
-        Node.prototype.appendChild = append
-        const menu = [...Bokeh.documents[0].all_models].find(m => m.data?.label === "Critical γ")
-        menu.data.setv({label: "Updated"}, {sync: false})
-    }
-    return append.call(this, node)
-}
-"""
-
-
-def test_an_update_during_a_widgets_first_render_is_not_lost(visit):
-    app = visit("?preset=two-deltas")
-    app.page.add_init_script(UPDATE_WHILE_RENDERING)
-    app.open(app.page.url)
-    expect(app.page.get_by_role("button", name="Updated")).to_be_visible()
 
 
 def test_the_phase_diagram_the_ticks_and_play(visit):

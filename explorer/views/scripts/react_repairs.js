@@ -1,0 +1,39 @@
+// Panel's React widgets hold a copy of each value, which can fall out of step with the model.
+function repairReactWidgets(component) {
+  let base = component
+  while (base && !Object.hasOwn(base, "watch")) base = Object.getPrototypeOf(base)
+  if (!base || base.watch.isRepaired) return
+  const watch = base.watch
+  base.watch = function (view, name, callback, isState) {
+    watch.call(this, view, name, callback, isState)
+    if (!isState || this.events.includes(name) || this.children.includes(name)) return
+    if (!Object.hasOwn(this.data, "setv")) dropStaleEchoes(this.data)
+    // A widget reads its values when it renders, but subscribes to them only after the paint.
+    // What arrived in between would be lost.
+    callback()
+  }
+  base.watch.isRepaired = true
+  // The user may choose an earlier value again.
+  for (const kind of ["pointerdown", "click", "keydown", "input"]) {
+    addEventListener(kind, () => superseded.clear(), {capture: true})
+  }
+}
+
+// For each property, the values that the server has replaced since its widget last caught up.
+const superseded = new Map()
+
+// A widget writes each value back once it has painted it. On a slow device a newer one may have
+// come by then, and the server would take the stale one for the user's input.
+function dropStaleEchoes(data) {
+  const setv = data.setv
+  data.setv = function (changes, options) {
+    const fresh = Object.entries(changes).filter(([name, value]) => {
+      const key = `${this.id} ${name}`, stale = superseded.get(key) ?? []
+      if (options?.sync === false) superseded.set(key, [...stale, this[name]])
+      else if (value !== this[name] && stale.includes(value)) return false
+      else superseded.delete(key)
+      return true
+    })
+    setv.call(this, Object.fromEntries(fresh), options)
+  }
+}
