@@ -45,15 +45,17 @@ def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
     pairs = [_matched(*pair) for pair in pairwise(phase.spectra)]
     places = np.interp(np.log(y), np.log(values), np.arange(len(values)))
     image, log_columns = np.empty((HEIGHT, WIDTH)), np.log(np.maximum(x, 1e-300))
+    log_middles = np.log(middles)
+    gap_edges = [np.log(esd.support.ravel()[1:-1]) for esd in phase.spectra]
     for line, place in zip(image, places, strict=True):
         row = min(int(place), len(values) - 2)
         blend = np.array([row + 1 - place, place - row])
         knots, cdf = np.tensordot(blend, pairs[row], 1)
         line[:] = np.diff(np.interp(log_columns, knots, cdf))
         if not phase.complete:  # no gap is traced yet, so each row's gaps slide with the quantiles
-            for esd, (own_knots, _) in zip(phase.spectra[row : row + 2], pairs[row], strict=True):
-                ends = np.interp(np.log(esd.support.ravel()[1:-1]), own_knots, knots)
-                line[np.searchsorted(ends, np.log(middles)) % 2 == 1] = 0
+            for own, (own_knots, _) in zip(gap_edges[row : row + 2], pairs[row], strict=True):
+                ends = np.interp(own, own_knots, knots)
+                line[np.searchsorted(ends, log_middles) % 2 == 1] = 0
     image /= np.diff(log_columns if log_x else x)
 
     xs, ys = [np.maximum(outer[:, 0], left / 100), outer[:, 1]], [values, values]
