@@ -22,22 +22,29 @@ from explorer.views.plots.density import Density
 from explorer.work.controls import Controls
 from explorer.work.state import Store
 
-def sent():
+def built():
     store = Store(preset("two-populations"))
     store.publish(Solve, solve_scenario(store.scenario))
     controls = Controls(store)
-    root = pn.Column(Density(controls), Sidebar(controls)).get_root(Document())
-    models = root.references()
-    return Counter((type(m), *m.properties_with_values(include_defaults=False)) for m in models)
+    return pn.Column(Density(controls), Sidebar(controls)).get_root(Document())
+
+def sent(root):
+    return {
+        m.id: (type(m), *m.properties_with_values(include_defaults=False))
+        for m in root.references()
+    }
 
 def linked():
     resources = Resources(mode="server")
     return resources.js_files, resources.css_files, resources.js_modules
 
-stock = sent(), linked()
+root = built()
+stock, files = sent(root), linked()
 for owner, name, replacement in replacements():
     setattr(owner, name, replacement)
-assert stock[0].total() > 100 and (sent(), linked()) == stock and linked() == stock[1]
+assert len(stock) > 100 and sent(root) == stock
+assert Counter(sent(built()).values()) == Counter(stock.values())
+assert [linked(), linked()] == [files, files]  # the second comes from the cache
 
 # An empty default that waited is still the model's own, and is sent once it is filled.
 filled, empty = Div(), Div()
