@@ -26,6 +26,9 @@ class _SerialBlas:
     With MKL, or OpenBLAS built on OpenMP, a limit belongs to the thread that set it, so each
     thread restores its limit as it leaves. Other builds have one limit for the process, which the
     last thread to leave restores. Contexts may nest and overlap.
+
+    From threadpoolctl 3.8, a thread that is inside `threadpool_limits` alone controls OpenBLAS's
+    limit for the process. That limit is the user's, and is left as it is.
     """
 
     def __init__(self) -> None:
@@ -56,20 +59,16 @@ class _SerialBlas:
             limit = library.num_threads or 1
             if limit == 1:
                 continue
-            if library in self._is_per_thread:
-                _set_limits({library: 1})
-            else:
-                self._is_per_thread[library] = _lower_and_test_scope(library)
+            is_known = library in self._is_per_thread
+            elsewhere = None if is_known else _limit_in_new_thread(library)
+            _set_limits({library: 1})
+            if library.num_threads != 1:
+                continue  # another thread controls it, so there is nothing to restore
+            if not is_known:
+                self._is_per_thread[library] = _limit_in_new_thread(library) == elsewhere
             saved = thread_limits if self._is_per_thread[library] else self._process_limits
             saved[library] = limit
         return thread_limits
-
-
-def _lower_and_test_scope(library: LibController) -> bool:
-    """Set the limit to 1, and return whether that changed it for the calling thread alone."""
-    before = _limit_in_new_thread(library)
-    _set_limits({library: 1})
-    return library.num_threads == 1 and _limit_in_new_thread(library) == before
 
 
 def _limit_in_new_thread(library: LibController) -> int:

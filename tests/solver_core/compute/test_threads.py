@@ -108,3 +108,16 @@ def test_the_user_can_set_a_limit_after_another_thread_has_solved(limits):
     caller.leave()
     with threadpool_limits(1, user_api="blas"):
         assert limits() == {1}
+
+
+@pytest.mark.parametrize("limits", ["installed"], indirect=True)
+def test_a_solve_that_outlasts_the_users_block_leaves_the_limit_as_it_was(limits):
+    caller, before = Caller(), limits()
+    with threadpool_limits(3, user_api="blas"):
+        caller.enter()
+        is_refused = caller.run(limits) == {3}
+        if not is_refused:  # before threadpoolctl 3.8, or with a limit for each thread
+            caller.leave()
+        assert limits() == {3}
+    caller.leave()
+    assert limits() == before
