@@ -13,6 +13,7 @@ import numpy as np
 from ..checks import EPS, Array
 from ..compute.intervals import spread_out
 from ..equations import Equations
+from ..model.blocks import LawBlock
 from .edges import find_edges
 from .table import (
     BULK,
@@ -33,6 +34,8 @@ MAX_FAILURES = 4
 NARROWEST = 2e-14
 #: An edge with a larger relative uncertainty is reported.
 MAX_EDGE_ERROR = 1e-6
+#: Of π x f(x) at a hard edge. With a law, the equations cannot be solved below a tenth of it.
+LEAST_HEIGHT = 3e-6
 
 
 def open_brackets(table: Table) -> Array:
@@ -172,15 +175,19 @@ def mark_hard_edges(equations: Equations, table: Table) -> None:
     """Mark a bulk's lowest node as HARD once x·f(x) has become a power x^(1/n), n = 2, 3, ...
 
     Going lower brings it closer to a power, but loses as many digits to rounding. The two errors
-    are equal near 1e-7.
+    are equal near 1e-7. The node must lie below every scale of the problem. A law that reaches 0
+    has no least scale, so there it is enough that rounding is about to hide the density.
     """
     if not equations.hard_edges.any():
         return
     rows = np.flatnonzero(equations.hard_edges[table.owner] & (table.x == 0)) + 1
     rows = rows[table.kind[rows] == BULK]
-    power = table.exponent[rows]
+    power, height = table.exponent[rows], table.sigma[rows].imag
     is_power = np.abs(1 / power - np.rint(1 / power)) < 1e-6
-    smallest_scale = np.array([equations.problems[k].smallest_scale for k in table.owner[rows]])
-    noisy = table.noise[rows] > 1e-8 * table.sigma[rows].imag
-    rows = rows[(table.x[rows] < 1e-3 * smallest_scale) & (power > 0) & (is_power | noisy)]
+    problems = [equations.problems[k] for k in table.owner[rows]]
+    is_low = table.x[rows] < 1e-3 * np.array([problem.smallest_scale for problem in problems])
+    is_law = np.array([isinstance(problem.block, LawBlock) for problem in problems], bool)
+    is_low |= is_law & (height < LEAST_HEIGHT)
+    noisy = table.noise[rows] > 1e-8 * height
+    rows = rows[is_low & (power > 0) & (is_power | noisy)]
     table.kind[rows], table.mass_above[rows] = HARD, table.mass_above[rows - 1]

@@ -154,8 +154,12 @@ def _check_masses(
 
 
 def tail_power(exponent: Array) -> Array:
-    """At a hard edge x·f(x) ∝ x^(1/n). Round a measured exponent to the nearest such 1/n."""
-    return 1 / np.clip(np.rint(1 / exponent), 2, 1000)
+    """At a hard edge x·f(x) ∝ x^(1/n), so a measured exponent that is near some 1/n is rounded.
+
+    A law that reaches 0 can give any power up to 1/2, or one that drifts with log x.
+    """
+    n = np.clip(1 / exponent, 2, 1000)
+    return 1 / np.where(np.abs(n - np.rint(n)) < 1e-3, np.rint(n), n)
 
 
 def _avoid_failures(share: Array, failures: Array) -> Array:

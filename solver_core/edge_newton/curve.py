@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..checks import Array
+from ..checks import EPS, Array
 from ..compute.intervals import spread_out
 from .bulks import LOCAL_SCALE
 from .mesh import Bulks, Scheme, Stencils, angle_of
@@ -17,6 +17,8 @@ from .table import LOWER, UPPER, Nodes
 
 #: Points that are interpolated at once, so that their stencils fit in the cache.
 CHUNK = 4096
+#: The same for points times columns of values.
+CHUNK_VALUES = 8 * CHUNK
 #: For the whole curve: one for every two or three pixels of a plot.
 PLOTTED_POINTS = 400
 #: For each bulk: enough for a semicircle to look round.
@@ -45,9 +47,16 @@ class BulkCurve:
             for name in ("table", "support", "masses", "power", "tolerance", "scheme")
         }
 
+    def with_table(self, table: Nodes) -> "BulkCurve":
+        return BulkCurve(table, self.support, self.masses, self.power, self.tolerance, self.scheme)
+
     @property
     def nodes(self) -> Array:
         return self.table.x
+
+    @property
+    def e(self) -> Array:
+        return self.table.e
 
     @property
     def edges(self) -> Nodes:
@@ -124,12 +133,30 @@ class BulkCurve:
     @cached_property
     def _resolves_e(self) -> Array:
         """For each cell, whether its nodes, chosen for the density, also resolve every Im e_k."""
+        return self.relative_errors(self.table.e) <= LOCAL_SCALE * self.tolerance
+
+    def relative_errors(self, values: Array) -> Array:
+        """For each cell, the largest among the interpolated imaginary parts of `values`."""
         stencils = self._stencils
-        e = stencils.gather(self.table.e)
-        change = np.einsum("nc,nck->ck", stencils.error_weights, e - e[stencils.middle].real)
+        values = stencils.gather(values)
+        middle = values[stencils.middle]
+        change = np.einsum("nc,nck->ck", stencils.error_weights, values - middle.real)
         error = np.abs(change) if self.scheme.rational else np.abs(change.imag)
-        local = np.maximum(e[stencils.middle - 1].imag, e[stencils.middle].imag)
-        return (error <= LOCAL_SCALE * self.tolerance * local).all(axis=1)
+        local = np.maximum(values[stencils.middle - 1].imag, middle.imag)
+        error -= 8 * EPS * np.abs(middle)
+        return (error / np.maximum(local, 1e-300)).max(axis=1)
+
+    def imaginary_parts(self, values: Array, x: Array) -> Array:
+        parts, stencils = np.zeros((len(x), values.shape[1])), self._stencils
+        if self.support[0, 0] == 0:
+            # No node is as low as the edge, so the lowest point that has a density stands in.
+            x = np.where(x >= 0, np.maximum(x, self.nodes[0] * (1 + 1e-9)), x)
+        for rows, cell, share in self._locate(x, CHUNK_VALUES // values.shape[1]):
+            # Beside an edge the real part would swamp the imaginary one in rounding error.
+            local = stencils.gather(values, cell)
+            local -= local[stencils.middle].real.copy()
+            parts[rows] = np.einsum("nc,nck->ck", stencils.basis(cell, share), local).imag
+        return parts
 
     def moment(self, k: float) -> float:
         if not len(self.masses):
@@ -166,7 +193,7 @@ class BulkCurve:
         integrals[0] += self._tail_mass
         return self.masses / integrals
 
-    def _locate(self, x: Array) -> Iterator[tuple[Array, Array, Array]]:
+    def _locate(self, x: Array, size: int = CHUNK) -> Iterator[tuple[Array, Array, Array]]:
         """In chunks, the x strictly inside a bulk: their indices, cells and places in the cell."""
         bulks = self.bulks
         if not len(bulks.low):
@@ -175,8 +202,8 @@ class BulkCurve:
         bulk = bulks.index[row]
         low, high = bulks.low[bulk], bulks.high[bulk]
         inside = np.flatnonzero((low < x) & (x < high))
-        for start in range(0, len(inside), CHUNK):
-            chunk = inside[start : start + CHUNK]
+        for start in range(0, len(inside), size):
+            chunk = inside[start : start + size]
             cell = row[chunk] - bulk[chunk]  # each earlier bulk has one more row than cells
             theta = angle_of(x[chunk], low[chunk], high[chunk])
             share = (theta - self._stencils.left[cell]) / self._stencils.width[cell]

@@ -22,13 +22,12 @@ from .mesh import Bulks, Scheme, scheme_for
 from .settings import EdgeNewton
 from .survey import cold_survey, commuting_approximation, warm_survey
 from .table import Table, end_rows
+from .trouble import MASS_ALLOWANCE, trouble
 
 #: Most problems take under twenty rounds. One that needs this many will not converge.
 MAX_ROUNDS = 300
 #: For one problem. Its table then takes about 100 MB.
 MAX_POINTS = 500_000
-#: A bulk's integral may miss its mass by this many tolerances before that is reported.
-MASS_ALLOWANCE = 10
 #: That of a commuting approximation. A looser one would leave narrow gaps to the costly problem.
 START_TOLERANCE = 1e-3
 
@@ -96,7 +95,7 @@ def _solutions(
     lost = np.abs(expected - np.bincount(owner, bulks.masses, count))
     errors = lost + np.bincount(owner, misfit, count)
     failed = (np.bincount(owner, wrong, count) > 0) | (lost > 1e-12 * expected)
-    powers = np.zeros(count)
+    missed, powers = np.where(failed, errors, 0), np.zeros(count)
     powers[owner[bulks.hard]] = tail_power(table.exponent[bulks.first[bulks.hard]])
     first_row = np.searchsorted(table.owner, np.arange(count + 1))
     first_bulk = np.searchsorted(owner, np.arange(count + 1))
@@ -116,39 +115,18 @@ def _solutions(
             ),
             float(errors[k]),
             int(equations.evaluations[k]),
-            _trouble(failed[k], errors[k], edge_error[k], tolerance)
-            or _law_trouble(equations.problems[k], tolerance),
+            trouble(equations.problems[k], missed[k], edge_error[k], tolerance),
         )
         for k in range(count)
     ]
 
 
 def _stand_in_for_zero(problem: Problem) -> float:
-    """A law that reaches 0 is cut off here. An edge that is lower still is truly at 0."""
+    """A law that reaches 0 is cut off here. An edge that is lower still is truly at 0.
+
+    That does not hold with fewer rows than columns: a gap then parts the bulk from the atom.
+    """
     block = problem.block
     is_cut = isinstance(block, LawBlock) and block.reaches_zero
+    is_cut = is_cut and problem.live_weights.sum() >= problem.gamma
     return float(problem.mean_eigenvalues.min()) if is_cut else 0.0
-
-
-def _law_trouble(problem: Problem, tolerance: float) -> str:
-    block = problem.block
-    if not isinstance(block, LawBlock) or block.moved <= MASS_ALLOWANCE * tolerance:
-        return ""
-    return (
-        f"A law's tail is too faint to follow at this γ, which leaves an error of "
-        f"{block.moved:.1g}. Raise tolerance, or truncate the law where its density is higher."
-    )
-
-
-def _trouble(failed: bool, error: float, edge_error: float, tolerance: float) -> str:
-    remedy = (
-        "Standardise the variables if their units differ widely, raise tolerance, or narrow "
-        "the range of the eigenvalues, weights or multiplicities."
-    )
-    if failed:
-        return (
-            f"The density misses its mass by {error:.2g}, beyond tolerance {tolerance:g}. {remedy}"
-        )
-    if edge_error:
-        return f"Rounding limits an edge to a relative accuracy of {edge_error:.1g}. {remedy}"
-    return ""

@@ -38,6 +38,10 @@ class Nodes:
     def __getitem__(self, rows: Array | slice) -> Self:
         return type(self)(*[column[rows] for column in vars(self).values()])
 
+    def joined(self, *others: Self) -> Self:
+        columns = zip(*(vars(table).values() for table in (self, *others)), strict=True)
+        return type(self)(*map(np.concatenate, columns))
+
 
 @dataclass
 class Table(Nodes):
@@ -84,8 +88,7 @@ class Table(Nodes):
 
     def merged(self, *others: "Table") -> "Table":
         """All the rows, sorted and without duplicates."""
-        columns = zip(*(vars(table).values() for table in (self, *others)), strict=True)
-        table = Table(*map(np.concatenate, columns))
+        table = self.joined(*others)
         order = np.lexsort((table.kind, table.x, table.owner))
         owner, x, kind = table.owner[order], table.x[order], table.kind[order]
         repeated = (x[1:] == x[:-1]) & (owner[1:] == owner[:-1]) & (kind[1:] == kind[:-1])

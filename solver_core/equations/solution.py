@@ -22,6 +22,10 @@ class Curve(Protocol):
         """The points at which the equations were solved."""
 
     @property
+    def e(self) -> Array:
+        """The solution at each node, n×K."""
+
+    @property
     def unconverged(self) -> Array:
         """Those of the nodes at which the iteration did not finish."""
 
@@ -35,6 +39,9 @@ class Curve(Protocol):
 
     def unknowns(self, x: Array) -> tuple[Array, Array]:
         """An estimate of e at each x (NaN if none), and whether it is as accurate as `pdf`."""
+
+    def imaginary_parts(self, values: Array, x: Array) -> Array:
+        """Those of functions of e at x, from their `values` (nodes, columns). 0 in the gaps."""
 
     def moment(self, k: float) -> float: ...
 

@@ -52,6 +52,9 @@ class LinearCurve:
     def unknowns(self, x: Array) -> tuple[Array, Array]:
         return interpolated(x, self.nodes, self.e), self.pdf(x) > 0
 
+    def imaginary_parts(self, values: Array, x: Array) -> Array:
+        return interpolated(x, self.nodes, values.imag) * (self.pdf(x) > 0)[:, None]
+
     def cdf(self, x: Array) -> Array:
         x = np.clip(x, self.nodes[0], self.nodes[-1])
         cell = np.searchsorted(self.nodes, x, side="right") - 1

@@ -13,7 +13,7 @@ from scipy.sparse.csgraph import connected_components
 
 from ..checks import Array
 from .graded import graded_svd
-from .panels import WEIGHTS, Panels, without_faint_tails
+from .panels import WEIGHTS, Panels, Tail, without_faint_tails
 from .population import Factor, rounding
 from .quadrature import OuterRule, outer_rule
 from .span import Span, joint_rank, regularised_root, shared_span, with_ambiguous_rank
@@ -72,17 +72,21 @@ class LawBlock(DiagonalBlock):
     panels: Panels
     #: Whether some coordinates are arbitrarily near 0 in every population.
     reaches_zero: bool
-    #: The share of the mass or of the mean square that `resolvable` has moved.
-    moved: float
+    #: Those that `resolvable` has spread evenly.
+    tails: Sequence[Tail]
 
     @classmethod
     def of(
-        cls, members: Array, panels: Panels, reaches_zero: bool, moved: float = 0.0
+        cls, members: Array, panels: Panels, reaches_zero: bool, tails: Sequence[Tail] = ()
     ) -> "LawBlock":
         values = panels.values.swapaxes(0, 1).reshape(len(members), -1)
         return cls(
-            members, values, np.outer(panels.shares, WEIGHTS).ravel(), panels, reaches_zero, moved
+            members, values, np.outer(panels.shares, WEIGHTS).ravel(), panels, reaches_zero, tails
         )
+
+    @property
+    def moved(self) -> float:
+        return sum(tail.moved for tail in self.tails)
 
     @property
     def shape(self) -> tuple[object, ...]:
@@ -96,8 +100,8 @@ class LawBlock(DiagonalBlock):
         return [self]
 
     def resolvable(self, weights: Array, gamma: float) -> "LawBlock":
-        panels, moved = without_faint_tails(self.panels, weights, gamma)
-        return self.of(self.members, panels, self.reaches_zero, moved) if moved else self
+        panels, tails = without_faint_tails(self.panels, weights, gamma)
+        return self.of(self.members, panels, self.reaches_zero, tails) if tails else self
 
 
 @dataclass(frozen=True, eq=False)

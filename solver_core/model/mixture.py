@@ -35,9 +35,9 @@ class Mixture:
         semidefinite matrix, and may be singular. A bare 1-D or square array is one population.
         K ≤ 256, and M ≤ 2000 for matrices or 100,000 for diagonals.
 
-        A frozen continuous SciPy distribution on a bounded interval of [0, ∞) is the law of a
-        diagonal's entries. Its quantile p meets the entry at the share p of any list beside it.
-        Next to a matrix it is sampled at M midpoints, as it is in a simulation.
+        A frozen continuous SciPy distribution whose mass lies in a bounded interval of [0, ∞) is
+        the law of a diagonal's entries. Its quantile p meets the entry at the share p of any list
+        beside it. Next to a matrix it is sampled at M midpoints, as it is in a simulation.
     gamma : float
         The aspect ratio γ = M/N, from 1e-6 to 1e6.
     weights : array_like of shape (K,), optional

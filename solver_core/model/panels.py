@@ -11,7 +11,7 @@ from numpy.polynomial import chebyshev
 
 from ..checks import EPS, Array
 from ..compute.intervals import enumerated
-from .law import Law
+from .law import LEAST_SHARE, Law
 
 #: A panel is interpolated at so many Chebyshev points. They include its ends, so t is continuous.
 ORDER = 16
@@ -29,9 +29,9 @@ QUANTILE_NOISE = 1e-9
 NARROWEST = 1e-10
 #: t changes by at most this factor in a panel, so that its smallest values keep their digits.
 WIDEST_RATIO = 4
-#: An end that is unresolved at the first share of the coordinates is halved down to the second.
-SINGULAR_SHARE, LEAST_SHARE = 2.0**-17, 2.0**-46
-#: Beyond those that the lists need.
+#: An end that is unresolved at this share of the coordinates is halved down to LEAST_SHARE.
+SINGULAR_SHARE = 2.0**-17
+#: Beyond those that the lists' entries and the laws' pieces need.
 MOST_PANELS = 4000
 #: A pole's relative distance from the real line is γ t h(t), for the density h of the eigenvalues.
 #: Below this, double precision cannot tell a bulk from a gap.
@@ -54,11 +54,20 @@ class Panels(NamedTuple):
         return np.flatnonzero((np.abs(starts - ends) > NARROWEST * starts).any(axis=1)) + 1
 
 
+class Tail(NamedTuple):
+    """The part of a law that is too faint to follow."""
+
+    population: int  # the one that changes most along it
+    is_upper: bool
+    start: float  # that population's t at the tail's inner end
+    moved: float  # the share of the mass or of the mean square that spreading it evenly moves
+
+
 def piecewise(populations: Sequence[Law | Array], shares: Array) -> Panels:
     """`shares` are the multiplicities of the lists' entries."""
     lower, upper = _half(populations, shares, False), _half(populations, shares, True).reversed()
     values, shares = (np.concatenate(pair) for pair in zip(lower, upper, strict=True))
-    # Where a law's density is 0, its quantile jumps. Halving leaves a single steep panel there.
+    # Across a gap that the density did not show, halving leaves a single steep panel.
     widths = np.abs(values[:, :, -1] - values[:, :, 0])
     beside = np.minimum(np.roll(widths, 1, axis=0), np.roll(widths, -1, axis=0))
     is_jump = (shares <= LEAST_SHARE) & (widths > 100 * beside).any(axis=1)
@@ -66,14 +75,14 @@ def piecewise(populations: Sequence[Law | Array], shares: Array) -> Panels:
     return Panels(values[~is_jump], shares[~is_jump] / shares[~is_jump].sum())
 
 
-def without_faint_tails(panels: Panels, weights: Array, gamma: float) -> tuple[Panels, float]:
+def without_faint_tails(panels: Panels, weights: Array, gamma: float) -> tuple[Panels, list[Tail]]:
     """Spread each tail that is fainter than FAINTEST evenly over its range.
 
     The density then falls to zero at neither end, so each edge is a fold, and a tail that runs
-    down to 0 ends above it. Also returns the share of the mass or the mean square that has moved.
+    down to 0 ends above it.
     """
-    moved = 0.0
-    for _ in range(2):
+    tails = []
+    for is_upper in False, True:
         values, shares = panels
         mean, continuous = weights @ values, np.append(panels.jumps, len(shares))[0]
         first, ends, masses = mean[0, 0], mean[:continuous, -1], np.cumsum(shares[:continuous])
@@ -83,25 +92,26 @@ def without_faint_tails(panels: Panels, weights: Array, gamma: float) -> tuple[P
             end = values[last : last + 1, :, -1]
             tail = _straight(np.maximum(values[:1, :, 0], end / WIDEST_RATIO), end)
             mean_square = shares @ (mean / mean.max()) ** 2 @ WEIGHTS
-            moved += masses[last] * max(1, (first / mean.max()) ** 2 / mean_square)
+            moved = masses[last] * max(1, (first / mean.max()) ** 2 / mean_square)
+            k = int(np.argmax(weights * np.abs(end[0] - values[0, :, 0])))
+            tails.append(Tail(k, is_upper, float(end[0, k]), float(moved)))
             panels = Panels(
                 np.concatenate([tail, values[last + 1 :]]),
                 np.append(masses[last], shares[last + 1 :]),
             )
         panels = panels.reversed()
-    return panels, moved
+    return panels, tails
 
 
 def _half(populations: Sequence[Law | Array], shares: Array, from_above: bool) -> Panels:
     """The half of the coordinates that is nearer to one end, in order of the distance to it."""
     order = slice(None, None, -1 if from_above else 1)
     edges = np.minimum(np.append(0, np.cumsum(shares[order])), 0.5)
-    kept = np.diff(edges) > 0
-    entry, start, width = (
-        np.arange(len(shares))[order][kept],
-        edges[:-1][kept],
-        np.diff(edges)[kept],
-    )
+    cuts = np.unique(edges)
+    for law in (each for each in populations if isinstance(each, Law)):
+        cuts = _with_cuts(cuts, (law.high if from_above else law.low).starts)
+    start, width = cuts[:-1], np.diff(cuts)
+    entry = np.arange(len(shares))[order][np.searchsorted(edges, start, side="right") - 1]
     most, done = len(entry) + MOST_PANELS / 2, []
     parent, error = np.zeros(len(entry), int), np.array([np.inf])
     while len(entry):
@@ -129,9 +139,16 @@ def _half(populations: Sequence[Law | Array], shares: Array, from_above: bool) -
     return Panels(values[np.argsort(start)], width[np.argsort(start)])
 
 
+def _with_cuts(cuts: Array, more: Array) -> Array:
+    """Add those inside the range, unless only rounding parts them from one that is there."""
+    above = np.clip(np.searchsorted(cuts, more), 1, len(cuts) - 1)
+    distance = np.minimum(more - cuts[above - 1], cuts[above] - more)
+    return np.union1d(cuts, more[distance > LEAST_SHARE])
+
+
 def _values(population: Law | Array, share: Array, entry: Array, from_above: bool) -> Array:
     if isinstance(population, Law):
-        return population.quantiles(share, from_above)
+        return population.on_panels(share, from_above)
     return np.broadcast_to(population[entry, None], share.shape)
 
 

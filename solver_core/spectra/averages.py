@@ -30,9 +30,12 @@ def vectorised(function: FunctionOfX, samples: Array) -> Callable[[Array], Array
     return lambda x: np.reshape([function(value) for value in x.ravel().tolist()], x.shape)
 
 
-def integral(function: Callable[[Array], Array], curve: Curve) -> complex:
-    """Integrate between neighbouring nodes by the tanh-sinh rule, which allows singular ends."""
-    ends = np.union1d(curve.nodes, curve.support)
+def integral(function: Callable[[Array], Array], curve: Curve, edges: Array) -> complex:
+    """Integrate between neighbouring nodes by the tanh-sinh rule, which allows singular ends.
+
+    `edges` are those of all curves. A function such as the variances is singular there too.
+    """
+    ends = np.union1d(curve.nodes, edges)
     low, high = ends[:-1], ends[1:]
     in_bulk = curve.pdf((low + high) / 2) > 0
     low, high = low[in_bulk], high[in_bulk]
@@ -41,7 +44,8 @@ def integral(function: Callable[[Array], Array], curve: Curve) -> complex:
 
     def integrand(x: Array) -> Array:
         x = x.real  # SciPy makes the points complex if the values are
-        return function(x) * curve.pdf(x.ravel()).reshape(x.shape)
+        density = curve.pdf(x.ravel()).reshape(x.shape)
+        return np.where(density > 0, function(x) * density, 0)
 
     at_midpoints = integrand((low + high) / 2)
     magnitude = np.abs(at_midpoints) @ (high - low)

@@ -87,8 +87,9 @@ class Spiked:
             args=(edge, far, sign),
             tolerances={"xatol": 1e-13, "fatol": 1e-14},
         )
+        # If φ keeps its sign across a gap, the outlier has already passed into the next bulk.
         x = np.sort(position(found.x, edge, far)[found.success])
-        return Outliers(x, self.overlaps(x))
+        return Outliers(x, self.overlaps(x) if x.size else x)
 
     def overlaps(self, x: Array) -> Array:
         (r, L), (r_slope, L_slope) = self.factors_and_slopes(x)

@@ -1,50 +1,93 @@
 """Each population's part of the density, and its true variance along a sample eigenvector u.
 
-f(x) = Σ f_k(x)      f_k(x) = α_k ⟨s/|d_k|²⟩ Im(e_k) / (πx)      uᴴ Λ_k u = Im(e_k) / (π f(x))
+With σ_k = c_k e_k and ψ_k = z τ(Λ_k R), which is z e_k for a population that has rows:
+
+    f(x) = Σ f_k(x)      f_k(x) = Im σ_k / (πx)      uᴴ Λ_k u = Im ψ_k / Σ Im σ_j
+
+Both are as smooth as e, so they are interpolated between the nodes of the solve. As z → 0, −ψ_k
+tends to the atom times the mean of uᴴ Λ_k u over the null space.
 """
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from functools import partial
+from typing import cast
 
 import numpy as np
 
 from ..checks import Array
+from ..compute.backend import CPU
+from ..edge_newton.curve import BulkCurve
+from ..edge_newton.resolve import resolving
+from ..equations import Equations
+from ..equations.solution import Curve
 from ..model.mixture import Mixture, arrays_of, panels_of
 from ..model.quadrature import Quadrature
-from .pointwise import PointSolution
+from ..model.structure import Problem
+from .averages import integral
+from .pointwise import PointSolution, solution_at
+
+#: The limit z → 0 is taken from this share of the lowest edge. The error is its square.
+NEAR_ZERO = 1e-6
 
 
-class _Terms(NamedTuple):
-    """A row for each x, and a column for each population. All are 0 outside the bulks."""
+class Parts:
+    """Im σ_k and Im ψ_k along the curve of one group of populations."""
 
-    scaled_parts: Array  # πx f_k(x)
-    imag_e: Array
+    def __init__(self, mixture: Mixture, problem: Problem, curve: Curve) -> None:
+        columns = partial(_columns, mixture, Equations([problem], CPU))
+        if isinstance(curve, BulkCurve):
+            curve, self._values = resolving(curve, problem, columns)
+        else:
+            self._values = columns(curve.nodes, curve.e)
+        self.problem, self.curve = problem, curve
+
+    def __call__(self, x: Array) -> Array:
+        """(n, 2K): Im σ_k and then Im ψ_k. All are 0 outside the bulks."""
+        # Where a population's part is tiny, rounding can make it negative.
+        return np.maximum(self.curve.imaginary_parts(self._values, x), 0)
+
+    def bulk_trace(self, k: int) -> float:
+        """∫ uᴴ Λ_k u f(x) dx over this group's bulks."""
+
+        def variance(x: Array) -> Array:
+            sigma, psi = np.hsplit(self(x.ravel()), 2)
+            return (psi[:, k] / sigma.sum(axis=1)).reshape(x.shape)
+
+        return integral(variance, self.curve, self.curve.support).real
+
+    def null_traces(self) -> Array:
+        """The limit of −ψ_k for the group's members. The curve must be Edge-Newton's."""
+        power = cast(BulkCurve, self.curve).power
+        # Nearer to a hard edge than its lowest node, rounding dominates.
+        z = -self.curve.nodes[0] * (1 if power else NEAR_ZERO) * np.array([1.0, 2.0])
+        near, far = -z[:, None] * solution_at(self.problem, self.curve, z, exact=True).e.real
+        # Richardson's extrapolation: ψ approaches its limit as |z|^power, or else linearly.
+        return near + (near - far) / (2 ** (power or 1) - 1)
 
 
-def _terms(mixture: Mixture, solutions: Sequence[PointSolution]) -> _Terms:
-    scaled_parts, imag_e = np.zeros((2, len(solutions[0].z), len(mixture.weights)))
-    for solution in solutions:
-        members, e = solution.members, solution.e
-        # Where a population's part is tiny, rounding can make Im e_k negative.
-        imag_e[:, members] = np.maximum(e.imag, 0)
-        response = solution.equations.coupling.response(solution.owner, e)
-        scaled_parts[:, members] = response.density_weight * imag_e[:, members]
-    return _Terms(scaled_parts, imag_e)
+def null_traces(mixture: Mixture, groups: Sequence[Parts]) -> Array:
+    """τ(Λ_k P) for all K populations, where P projects on the sample's null space."""
+    traces = np.zeros(len(mixture.weights))
+    for group in groups:
+        traces[group.problem.block.members] = group.null_traces()
+    # A population with no rows has no e_k. It gets what the bulks leave of its trace.
+    for k in np.flatnonzero(mixture.weights == 0).tolist():
+        whole = _traces(mixture, -np.ones(1), np.zeros((1, len(traces))), np.array([k]))
+        traces[k] = whole[0, 0].real - sum(group.bulk_trace(k) for group in groups)
+    return np.maximum(traces, 0)
 
 
-def density_shares(mixture: Mixture, solutions: Sequence[PointSolution]) -> Array:
-    """f_k(x) / f(x), n×K."""
-    scaled_parts = _terms(mixture, solutions).scaled_parts
-    return scaled_parts / scaled_parts.sum(axis=1, keepdims=True)
-
-
-def true_variances(mixture: Mixture, solutions: Sequence[PointSolution]) -> Array:
-    """uᴴ Λ_k u, n×K."""
-    x = solutions[0].z.real
-    scaled_parts, imag_e = _terms(mixture, solutions)
+def _columns(mixture: Mixture, equations: Equations, x: Array, e: Array) -> Array:
+    """σ_k and then ψ_k for all K populations (n, 2K), from one group's solutions e at x."""
+    members = equations.problems[0].block.members
+    response = equations.coupling.response(np.zeros(len(x), int), e)
+    c, sigma, psi = np.zeros((3, len(x), len(mixture.weights)), complex)
+    c[:, members], psi[:, members] = response.c, e
+    # Im(c_k e_k) would cancel if it were taken from the product.
+    sigma[:, members] = (response.c * e).real + 1j * response.density_weight * e.imag
     if (absent := np.flatnonzero(mixture.weights == 0)).size:
-        imag_e[:, absent] = _traces(mixture, x, coefficients(mixture, solutions), absent).imag
-    return imag_e * (x / scaled_parts.sum(axis=1))[:, None]
+        psi[:, absent] = _traces(mixture, x, c, absent)
+    return np.hstack([sigma, x[:, None] * psi])
 
 
 def coefficients(mixture: Mixture, solutions: Sequence[PointSolution]) -> Array:

@@ -27,11 +27,12 @@ from ..model.mixture import (
     independent_problems,
     whole_problem,
 )
+from ..model.structure import Problem
 from .averages import FunctionOfX, integral, vectorised
 from .bulks import bulk_table, merged
 from .dispatch import run_solver
 from .outliers import Outliers, Spiked, checked_direction
-from .parts import density_shares, true_variances
+from .parts import Parts, null_traces
 from .pointwise import PointSolution, solution_at
 from .quantiles import invert_cdf
 from .stieltjes import stieltjes
@@ -218,13 +219,17 @@ class Spectrum:
         >>> (esd.parts([1, 50]) / esd.pdf([1, 50])[:, None]).round(1)
         array([[1., 0.], [0., 1.]])
         """
-        shares = self._in_bulks(x, density_shares, outside=0)
-        return np.where(shares == 0, 0, shares * np.expand_dims(self.pdf(x), -1))
+        sigma, _ = self._imaginary_parts(x)
+        density = np.expand_dims(self.pdf(x), -1)
+        with np.errstate(invalid="ignore"):
+            return np.where(sigma == 0, 0, sigma / sigma.sum(axis=-1, keepdims=True) * density)
 
     def variances(self, x: ArrayLike) -> Array:
         """Each population's true variance uᴴ Λ_k u along the sample eigenvector u at x.
 
         With one population this is Ledoit and Péché's optimal shrinkage of the eigenvalue x.
+        With an atom, the value at x = 0 is the mean over the null space. So the mean over all
+        eigenvalues is that of Λ_k's own.
 
         Parameters
         ----------
@@ -234,14 +239,24 @@ class Spectrum:
         Returns
         -------
         ndarray of shape (..., K)
-            NaN outside the bulks.
+            NaN outside the bulks and the atom, and on an edge above 0.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If Edge-Newton, run for the atom of a MIXANDMIX spectrum, does not converge.
 
         Examples
         --------
         >>> solve(Mixture([[3]], gamma=0.5)).variances([1, 5, 99]).round(6)
         array([[ 3.], [ 3.], [nan]])
         """
-        return self._in_bulks(x, true_variances, outside=np.nan)
+        sigma, psi = self._imaginary_parts(x)
+        total = sigma.sum(axis=-1, keepdims=True)
+        variances = psi / np.where(total > 0, total, np.nan)
+        if self.atom > 0 and (is_zero := np.asarray(x, dtype=float) == 0).any():
+            variances[is_zero] = self._null_variances
+        return variances
 
     def expect(self, f: FunctionOfX | None = None) -> float | complex:
         """The mean ∫ f(x) dF(x) of a function over the eigenvalues, with the atom.
@@ -263,7 +278,8 @@ class Spectrum:
         """
         with np.errstate(all="ignore"):
             function = vectorised((lambda x: x) if f is None else f, self.nodes[:2])
-            total = sum(integral(function, curve) for curve in self._curves)
+            edges = np.concatenate([curve.support for curve in self._curves])
+            total = sum(integral(function, curve, edges) for curve in self._curves)
             if self.atom:
                 total += self.atom * function(np.zeros(2))[0]
         return np.asarray(total).item()
@@ -396,22 +412,32 @@ class Spectrum:
             warnings.warn(spectrum.message, ConvergenceWarning, stacklevel=2)
         return spectrum
 
-    def _in_bulks(
-        self,
-        x: ArrayLike,
-        function: Callable[[Mixture, list[PointSolution]], Array],
-        outside: float,
-    ) -> Array:
-        """K values for each x: from `function` where the density is positive, else `outside`."""
+    def _imaginary_parts(self, x: ArrayLike) -> list[Array]:
+        """Those of σ_k and of ψ_k in `parts`, each of shape (..., K)."""
         x = np.asarray(x, dtype=float)
-        result = np.full((*x.shape, len(self.mixture.weights)), outside, float)
-        result[np.isnan(x)] = np.nan
-        if (inside := np.asarray(self.pdf(x) > 0)).any():
-            # At a hard edge, x = 0 takes the value at the lowest node.
-            points = np.where(x[inside] > 0, x[inside], self.nodes[0])
-            with serial_blas(), np.errstate(all="ignore"):
-                result[inside] = function(self.mixture, solutions_at(self, points, exact=False))
-        return result
+        total = np.zeros((x.size, 2 * len(self.mixture.weights)))
+        for parts in self._parts:
+            total += parts(x.ravel())
+        total[np.isnan(x.ravel())] = np.nan
+        return np.split(total.reshape(*x.shape, total.shape[1]), 2, axis=-1)
+
+    @cached_property
+    def _parts(self) -> list[Parts]:
+        pairs = zip(self._problems, self._curves, strict=True)
+        with serial_blas(), np.errstate(all="ignore"):
+            return [Parts(self.mixture, *pair) for pair in pairs if len(pair[1].support)]
+
+    @cached_property
+    def _null_variances(self) -> Array:
+        exact = self._with_exact_edges
+        with serial_blas(), np.errstate(all="ignore"):
+            return null_traces(self.mixture, exact._parts) / self.atom
+
+    @property
+    def _problems(self) -> list[Problem]:
+        """One for each curve. MIXANDMIX solves orthogonal groups as one problem."""
+        problems = independent_problems(self.mixture)
+        return problems if len(problems) == len(self._curves) else [whole_problem(self.mixture)]
 
     def _pdf(self, x: Array) -> Array:
         return np.sum([curve.pdf(x) for curve in self._curves], axis=0)
@@ -452,10 +478,8 @@ def curves_of(spectrum: Spectrum) -> list[Curve]:
 
 def solutions_at(spectrum: Spectrum, z: Array, exact: bool = True) -> list[PointSolution]:
     """e at 1-D points with Im z ≥ 0, for each curve. See `solution_at` for `exact`."""
-    problems, curves = independent_problems(spectrum.mixture), spectrum._curves
-    if len(curves) < len(problems):  # MIXANDMIX solves orthogonal groups as one problem
-        problems = [whole_problem(spectrum.mixture)]
-    return [solution_at(*pair, z, exact) for pair in zip(problems, curves, strict=True)]
+    pairs = zip(spectrum._problems, spectrum._curves, strict=True)
+    return [solution_at(*pair, z, exact) for pair in pairs]
 
 
 def with_spike(

@@ -116,3 +116,9 @@ def test_bad_families_are_named():
     ):
         with pytest.raises(ValueError, match=name):
             family(value)
+
+
+def test_the_student_and_exponential_lists_follow_their_formulas():
+    quantiles = 1 / scipy.stats.chi2(5).ppf((np.arange(8) + 0.5) / 8)
+    assert rows.student(5, 8) == pytest.approx(quantiles / quantiles.mean())
+    assert rows.exponential(0.25, 4) == pytest.approx(np.array([8, 4, 2, 1]) * 4 / 15)

@@ -55,3 +55,18 @@ def test_bad_arguments():
         landscape(Mixture([[1], [2]], weights=[0, 1], gamma=1), 1j)
     with pytest.raises(ValueError, match="x is -1"):
         trace(FIGURE_2, -1)
+
+
+def test_newtons_trace_records_the_true_residuals_too():
+    mixture = reference("rotated")[0]
+    run = trace(mixture, 8.0)
+    for e, height, size in zip(run.e, run.height, run.residual, strict=True):
+        h = residual(mixture, 8 * (1 + 1j * height**2), e)
+        assert np.abs(h).max() == pytest.approx(size, rel=1e-6, abs=1e-13)
+
+
+def test_a_window_gives_the_axes():
+    surface = landscape(FIGURE_2, 2.2, window=[-3, 1, 0, 2], size=3)
+    assert (surface.real.tolist(), surface.imag.tolist()) == ([-3, -1, 1], [0, 1, 2])
+    h = residual(FIGURE_2, 2.2, np.array([1 + 1j]))
+    assert surface.values[1, 2] == pytest.approx(np.log10(abs(h[0]) ** 2))

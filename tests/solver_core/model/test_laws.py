@@ -1,4 +1,5 @@
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from scipy.optimize import brentq
 
 from solver_core import (
     ConvergenceWarning,
+    EdgeNewton,
     MixAndMix,
     Mixture,
     critical_gammas,
@@ -19,6 +21,7 @@ from solver_core import (
     solve,
     solve_many,
 )
+from solver_core.model.mixture import panels_of
 from tests.laws import exact_law_moments
 from tests.random_mixtures import check_law
 
@@ -77,9 +80,149 @@ def test_an_edge_without_a_turning_point_is_the_image_of_the_laws_end():
     assert esd.support[0, 1] == pytest.approx(1 + 0.5 * 2 / 4, rel=1e-8)
 
 
-def test_a_tail_too_faint_to_follow_is_flagged():
+def advice(law, gamma):
     with pytest.warns(ConvergenceWarning, match="tail is too faint"):
-        assert not solve(Mixture([stats.truncexpon(30)], gamma=1e-4)).converged
+        esd = solve(Mixture([law], gamma=gamma))
+    assert not esd.converged
+    return esd.message
+
+
+def test_the_advice_on_a_faint_upper_tail_works():
+    message = advice(stats.truncpareto(1.5, 1e6), 1e-3)
+    (cut,) = re.findall(r"Truncate populations\[0\] above (\S+)\.$", message)
+    assert float(cut) > 1e3
+    assert solve(Mixture([stats.truncpareto(1.5, float(cut))], gamma=1e-3)).converged
+
+
+def test_both_remedies_for_a_faint_lower_tail_work():
+    message = advice(stats.uniform(0, 1), 1e-5)
+    ((cut, tolerance),) = re.findall(r"below (\S+), or raise tolerance to (\S+)\.$", message)
+    looser = EdgeNewton(tolerance=float(tolerance))
+    assert solve(Mixture([stats.uniform(0, 1)], gamma=1e-5), looser).converged
+    assert solve(Mixture([stats.uniform(float(cut), 1)], gamma=1e-5)).converged
+
+
+def histogram(counts, edges):
+    return stats.rv_histogram((counts, np.array(edges, float)), density=False)
+
+
+def uniforms(weights, *parts):
+    return stats.Mixture([stats.Uniform(a=a, b=b) for a, b in parts], weights=weights)
+
+
+@pytest.mark.parametrize(
+    "law",
+    [
+        histogram([0, 1, 2, 0], [0, 1, 4, 10, 50]),
+        histogram([0, 0, 3, 0], [-7, -1, 1, 10, 10.001]),
+        histogram([0, 9, 0], [-2, 0, 3, 1e6])(loc=1, scale=3),
+        histogram(np.pad(np.ones(450), [50, 500]), np.linspace(0, 20, 1001)),
+        uniforms([0, 1.0, 0], (0, 0.5), (1, 10), (20, 30)),
+        stats.Mixture([stats.Normal(), stats.Uniform(a=1, b=10)], weights=[0, 1.0]),
+        stats.truncate(stats.Uniform(a=-5, b=10), 1, 99),
+    ],
+)
+def test_the_support_is_where_the_law_has_mass(law):
+    ends = (-100, 1 - 1e-12), (10 + 1e-12, 100)
+    turning = [brentq(lambda u: uniform_map(u, 0.1)[1], *each, xtol=1e-14) for each in ends]
+    esd = solve(Mixture([law], gamma=0.1))
+    assert esd.converged
+    assert esd.support == pytest.approx(uniform_map(np.array([turning]), 0.1)[0], rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("law", "ends"),
+    [
+        (histogram([0, 1, 0], [0, 1, 1.0001, 20]), [1, 1.0001]),
+        (histogram([1, 0, 1e-8, 0], [1, 3, 13, 13.1, 20]), [1, 13.1]),
+        (
+            stats.Mixture([stats.truncate(stats.Normal(), 1, 3), stats.Normal()], weights=[1.0, 0]),
+            [1, 3],
+        ),
+    ],
+)
+def test_the_mass_ends_at_a_tall_bin_a_faint_bin_or_a_truncation(law, ends):
+    values = panels_of(Mixture([law], gamma=0.1)).values
+    assert [values.min(), values.max()] == pytest.approx(ends, rel=1e-12)
+
+
+@pytest.mark.parametrize("share", [0.5, 0.7])
+def test_empty_inner_parts_leave_the_edges_of_the_inverse_map(share):
+    def x_and_slope(u):
+        pieces = np.array([uniform_map(u, 1e-3, *piece) for piece in [(1, 3), (10, 20)]])
+        return [share, 1 - share] @ pieces
+
+    ends = (0, 1 - 1e-12), (3 + 1e-12, 6), (6, 10 - 1e-12), (20 + 1e-12, 30)
+    edges = [x_and_slope(brentq(lambda u: x_and_slope(u)[1], *each))[0] for each in ends]
+    for law in (
+        histogram([share, 0, 0, 1 - share], [1, 3, 4, 10, 20]),
+        uniforms([share, 0, 1 - share], (1, 3), (5, 6), (10, 20)),
+    ):
+        esd = solve(Mixture([law], gamma=1e-3))
+        assert esd.converged
+        assert esd.support.ravel() == pytest.approx(edges, rel=1e-10)
+        assert esd.masses == pytest.approx([share, 1 - share], abs=1e-12)
+
+
+@pytest.mark.parametrize("samples", [600, 100_000])
+@pytest.mark.parametrize("spacing", [np.linspace, np.geomspace])
+def test_a_thousand_bins_keep_their_moments_at_a_panel_each(samples, spacing):
+    values = np.random.default_rng(0).triangular(1, 2, 5, samples)
+    counts, edges = np.histogram(values, spacing(0.9, 5.2, 1001))
+    mixture = Mixture([histogram(counts, edges), [2, 3]], gamma=0.5)
+    assert len(panels_of(mixture).shares) < 1.2 * np.count_nonzero(counts)
+    esd, low, high = solve(mixture.replace(weights=[1, 0])), edges[:-1], edges[1:]
+    mean, square = [(low + high) / 2, (low**2 + low * high + high**2) / 3] @ (counts / samples)
+    assert esd.converged
+    assert [esd.moment(1), esd.moment(2)] == pytest.approx([mean, square + mean**2 / 2], rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("law", "classic"),
+    [
+        (stats.truncate(stats.Normal(mu=5, sigma=2), 1, 9), stats.truncnorm(-2, 2, 5, 2)),
+        (stats.truncate(stats.Normal(mu=1, sigma=2), 0, 5), stats.truncnorm(-0.5, 2, 1, 2)),
+        (stats.truncate(stats.Normal(), 9, 10), stats.truncnorm(9, 10)),
+        (2 * stats.truncate(stats.Normal(), -1, 2) + 3, stats.truncnorm(-1, 2, 3, 2)),
+        (
+            stats.truncate(stats.make_distribution(stats.pareto)(b=1.5), ub=50),
+            stats.truncpareto(1.5, 50),
+        ),
+        (stats.exp(stats.Uniform(a=0, b=2)), stats.loguniform(1, np.exp(2))),
+    ],
+)
+def test_scipys_newer_laws_have_the_moments_of_the_classic_ones(law, classic):
+    esd = solve(Mixture([law], gamma=0.1))
+    exact = [classic.mean(), classic.moment(2) + 0.1 * classic.mean() ** 2]
+    assert (esd.converged, len(esd.support)) == (True, 1)
+    assert [esd.moment(1), esd.moment(2)] == pytest.approx(exact, rel=1e-8)
+
+
+@pytest.mark.parametrize(
+    ("populations", "options"),
+    [
+        ([UNIFORM, stats.uniform(0, 1)], {}),
+        ([stats.beta(3, 2), [1, 3]], {"weights": [9, 1]}),
+        ([stats.beta(0.8, 1)], {}),
+        ([stats.triang(0)], {"row_variances": [0.5, 2]}),
+        ([stats.truncexpon(5)], {}),
+    ],
+)
+def test_a_law_that_reaches_zero_in_a_square_table(populations, options):
+    esd = solve(Mixture(populations, gamma=1, **options))
+    assert (esd.converged, esd.atom, esd.support[0, 0]) == (True, 0, 0)
+    assert [esd.moment(1), esd.moment(2)] == pytest.approx(exact_law_moments(esd.mixture), 1e-8)
+    if len(populations) == 1:  # the determinant of a square table is a product
+        rows_part = np.mean(np.log(options.get("row_variances", 1)))
+        exact = populations[0].expect(np.log) + rows_part - 1
+        assert esd.expect(np.log) == pytest.approx(exact, abs=1e-6)
+
+
+def test_a_gap_parts_the_atom_from_a_law_that_reaches_zero():
+    gamma = 1.000001
+    turning = brentq(lambda u: uniform_map(u, gamma, 0, 1)[1], -1, -1e-20, xtol=1e-25)
+    esd = solve(Mixture([stats.uniform(0, 1)], gamma=gamma))
+    assert esd.support[0, 0] == pytest.approx(uniform_map(turning, gamma, 0, 1)[0], 1e-3, 0)
 
 
 def test_a_gap_in_a_law_closes_where_the_inverse_map_says():
@@ -183,6 +326,7 @@ def test_scipys_newer_distributions_and_a_bare_law_are_taken():
         (stats.uniform(-1, 3), "negative values.*shift it"),
         (stats.binom(5, 0.5), "discrete.*multiplicities"),
         (stats.poisson(2), "discrete"),
+        (stats.exp(stats.Normal()), "no upper bound.*truncate"),
         (stats.beta, "freeze it"),
         (stats.beta(-1, 2), "invalid parameters"),
         (stats.uniform([1, 2], 1), "arrays as parameters"),
@@ -191,6 +335,12 @@ def test_scipys_newer_distributions_and_a_bare_law_are_taken():
 def test_a_law_that_cannot_serve_is_refused_with_the_remedy(law, remedy):
     with pytest.raises(ValueError, match=rf"populations\[1\].*{remedy}"):
         Mixture([[1], law], gamma=0.5)
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="it came with SciPy 1.16")
+def test_a_discrete_law_of_the_newer_kind_is_refused():
+    with pytest.raises(ValueError, match="discrete"):
+        Mixture([stats.Binomial(n=5, p=0.5)], gamma=0.5)
 
 
 def test_multiplicities_need_a_list():

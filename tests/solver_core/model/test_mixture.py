@@ -3,6 +3,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy.stats import uniform
 
 from solver_core import MixAndMix, Mixture, covariances, solve
 from solver_core.model.mixture import independent_problems, whole_problem
@@ -126,3 +127,17 @@ def test_from_data_takes_each_class_covariance():
 def test_from_data_names_bad_input(X, labels, words):
     with pytest.raises(ValueError, match=words):
         Mixture.from_data(X, labels)
+
+
+def test_the_eigenvalues_of_matrices_lists_and_laws():
+    mixture = Mixture([[[2, 1j], [-1j, 2]], [[1, 1], [1, 1]], [5, 4], uniform(1, 8)], gamma=1)
+    exact = np.array([[1, 3], [0, 2], [4, 5], [3, 7]])
+    assert np.array(mixture.eigenvalues) == pytest.approx(exact)
+    (sampled,) = Mixture([uniform(0, 200)], gamma=1).eigenvalues
+    assert sampled == pytest.approx(np.arange(200) + 0.5)
+
+
+def test_a_complex_table_gives_the_covariance_of_its_rows():
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(40, 3)) @ (rng.normal(size=(3, 3)) + 1j * rng.normal(size=(3, 3))) + 5j
+    assert Mixture.from_data(X).populations[0] == pytest.approx(np.cov(X.T).conj())

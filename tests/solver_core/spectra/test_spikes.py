@@ -122,3 +122,13 @@ def test_the_solve_for_exact_edges_warns_if_it_misses(monkeypatch):
     monkeypatch.setattr(dispatch, "solve_bulks", missing)
     with pytest.warns(ConvergenceWarning, match="Missed"):
         esd.outliers(2)
+
+
+def test_a_spike_that_lies_in_the_top_bulk_of_matrices_has_no_outlier():
+    mixture = Mixture([covariances.rotate([1, 1, 100], 0.05), [1.5, 1, 100]], gamma=1.5)
+    esd = solve(mixture)
+    (_, low), (high, top) = esd.support
+    strength = 0.95 * esd.threshold
+    assert (esd.outliers(strength).x.size, esd.outliers(strength).overlap.size) == (0, 0)
+    drawn = simulate(mixture, size=150, spike=strength, rng=0)
+    assert not (((drawn > 1.1 * low) & (drawn < 0.9 * high)) | (drawn > 1.1 * top)).any()

@@ -137,3 +137,25 @@ def test_a_gap_that_closes_and_reopens_agrees_with_plain_solves():
     implied = [1 + sum(g.weights[0, 0] <= w <= g.weights[-1, 0] for g in gaps) for w in weights]
     assert implied == [len(esd.support) for esd in sweep(mixture, weights=weights)]
     assert implied[0] == implied[-1] > min(implied)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_every_row_of_a_gap_has_the_edges_of_the_inverse_map(order):
+    (gap,) = follow_gaps(sweep(Mixture([[1, 8]], gamma=1), np.geomspace(0.1, 0.9, 4)[::order]))
+    assert (gap.opens, gap.closes) == (order < 0, order > 0)
+    assert (gap.weights == 1).all()
+    assert gap.values[::order] == pytest.approx(
+        (order < 0) + order * np.log(gap.gammas[::order] / 0.1) / np.log(9)
+    )
+    t = np.array([1, 8])
+    for gamma, edges in zip(gap.gammas, gap.edges, strict=True):
+        first, second = (np.polynomial.Polynomial([-each, 1]) ** 2 for each in t)
+        u = (first * second - gamma / 2 * (second + 64 * first)).roots()[1:3, None].real
+        assert edges == pytest.approx(u[:, 0] * (1 + gamma * (t / (u - t)).mean(axis=1)), rel=1e-6)
+
+
+def test_a_swept_weight_leaves_the_others_their_proportions():
+    mixture = Mixture([[1], [10], [100]], weights=[1, 5, 3], gamma=0.5)
+    (esd,) = sweep(mixture, weights=[0.2], population=1)
+    assert esd.mixture.weights == pytest.approx([0.2, 0.2, 0.6])
+    assert esd.moment(1) == pytest.approx(62.2)
