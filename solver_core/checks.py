@@ -70,6 +70,13 @@ def choice(name: str, value: object, options: Collection[str]) -> str:
     return value
 
 
+def flags(**values: object) -> None:
+    """Refuse any of these arguments that is not True or False."""
+    for name, value in values.items():
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{name} is {value!r}; give True or False")
+
+
 def numeric_array(name: str, value: object, allow_nan: bool = False) -> Array:
     """Return `value` as an array of finite real or complex numbers."""
     if np.ma.is_masked(value):

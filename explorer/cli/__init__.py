@@ -80,7 +80,7 @@ def _add_model(command: argparse.ArgumentParser) -> None:
     table.add_argument(
         "--missing",
         choices=["drop", "keep"],
-        help="the rows with gaps: drop them (the default), or keep them for the fit",
+        help="the rows with gaps: drop them (the default), or keep them for the fit and the count",
     )
     for flag, words in ("--drop", "leave it out"), ("--keep", "take it as a variable"):
         table.add_argument(flag, action="append", metavar="COLUMN", help=f"{words}; repeatable")
@@ -96,6 +96,9 @@ def _add_model(command: argparse.ArgumentParser) -> None:
     )
     table.add_argument(
         "--standardise", "--standardize", action="store_true", help="give each column variance 1"
+    )
+    table.add_argument(
+        "--no-time-series", action="store_true", help="the order of the rows means nothing"
     )
 
     settings = command.add_argument_group("settings")

@@ -23,7 +23,15 @@ READING_FLAGS = (
     "changes",
     "values",
 )
-OTHER_FLAGS = ("standardise", "model", "cleaned", "eigenvalues_csv", "components", "scores")
+OTHER_FLAGS = (
+    "standardise",
+    "no_time_series",
+    "model",
+    "cleaned",
+    "eigenvalues_csv",
+    "components",
+    "scores",
+)
 OTHER_MODELS = (
     "That is --model classes. For the eigenvalues of this table itself, --model fitted finds their "
     "population, and --model noise counts the components."
@@ -45,7 +53,8 @@ def modelled(
     options = Options(sheet=arguments.sheet, **reading)
 
     def model_of(data: bytes) -> Modelled:
-        study = TableFile(Path(arguments.data).name, data).study(options, arguments.standardise)
+        file = TableFile(Path(arguments.data).name, data)
+        study = file.study(options, arguments.standardise, not arguments.no_time_series)
         study = replace(study, row_variances=row_variances)
         with progress_bar("Counting" if arguments.model == "noise" else "Fitting") as progress:
             return apply_model(study, arguments.model or "classes", checked({}), progress)

@@ -35,7 +35,8 @@ def _warnings(judged: Judged) -> list[str]:
         advice = "Check γ and the populations, and give M (--columns) if these are the largest."
         if judged.like_singular_values:
             advice = "Their squares fit: are they singular values (--singular-values)?"
-        lines.append(f"The rest does not fit the model, so the count is only a guide. {advice}")
+        reason = max(found.message for found in judged.detections)
+        lines.append(f"{reason}, so the count is only a guide. {advice}")
     if judged.pooled:
         lines.append(
             "The list seems to hold several draws, so there are no p-values. Put each draw in a "

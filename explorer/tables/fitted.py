@@ -5,6 +5,7 @@ import numpy as np
 from ..reading import Advice, quoted
 from ..scenario.settings import Origin, Scenario
 from ..scenario.wording import counted
+from .advice import about_rows
 from .answer import (
     Answer,
     as_list,
@@ -15,7 +16,7 @@ from .answer import (
     x_axis,
 )
 from .estimates import Fit
-from .study import Progress, Study, deviations
+from .study import Progress, Study, within_classes
 
 QUESTION = "Which population would give this table's eigenvalues?"
 #: Standardising is advised if the least standard deviation is this many times below the largest,
@@ -23,8 +24,6 @@ QUESTION = "Which population would give this table's eigenvalues?"
 WIDEST_SPAN, MOST_INFLATION = 10, 3
 #: With fewer rows, standard deviations differ that much by chance.
 FEWEST_ROWS = 10
-#: Keeping the rows with gaps is advised above this share.
-MOST_DROPPED = 0.1
 
 
 def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
@@ -64,9 +63,7 @@ def advice(study: Study) -> list[Advice]:
         reason = f"{quoted(column)} repeats, as if each subject had several rows."
         flag = f"--groups {quoted(column)}"
         found.append(Advice(reason, "Take it as the subject", flag, "subject", (column,)))
-    if facts.gappy_share > MOST_DROPPED and not study.fit().missing_cells:
-        reason = f"{facts.gappy_share:.0%} of the rows have gaps, which the fit can fill in."
-        found.append(Advice(reason, "Keep the gaps", "--missing keep", "missing", "keep"))
+    found += about_rows(study, study.fit().serial_order > 0)
     if not study.standardise and (reason := _unequal_scales(study)):
         found.append(Advice(reason, "Standardise", "--standardise", "standardise", True))
     return found
@@ -107,7 +104,7 @@ def _lines(study: Study) -> list[str]:
 
 def _unequal_scales(study: Study) -> str:
     """The library's ScaleWarning in words. Catching it would change every thread's filters."""
-    scales = deviations(study.table)
+    scales = within_classes(study.table)[1]
     varying = np.flatnonzero(scales > 0)
     if len(study.table.values) < FEWEST_ROWS or not varying.size:
         return ""

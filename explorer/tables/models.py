@@ -7,6 +7,7 @@ from ..reading import Table
 from ..scenario.settings import Scenario
 from ..scenario.wording import counted, percent
 from . import classes, fitted, noise
+from .advice import MOST_DROPPED
 from .answer import Answer
 from .study import Progress, Study
 
@@ -33,11 +34,11 @@ def apply_model(
 ) -> Modelled:
     """The table's model replaces that of `scenario`, whose other settings stay."""
     answer = MODELS[model][1](study, scenario, progress)
-    table, notes = study.table if model == "fitted" else study.complete, study.table.notes
+    table, notes = study.complete if model == "classes" else study.table, study.table.notes
     share = study.rows.gappy_share
-    if model != "fitted" and (share > fitted.MOST_DROPPED or not study.is_complete.all()):
+    if model == "classes" and (share > MOST_DROPPED or table is not study.table):
         gaps = f"{percent(share)} of the rows have gaps. This model uses only complete rows"
-        answer = replace(answer, lines=[*answer.lines, f"{gaps}; the fitted one can keep all."])
+        answer = replace(answer, lines=[*answer.lines, f"{gaps}; the others can keep all."])
     if table.labels is not None and model != "classes":
         notes = [*notes, _classes(study.class_sizes(table))]
     return Modelled(study, scenario.edited(answer.edits), answer, _shape(study.name, table), notes)

@@ -8,10 +8,11 @@ from ..reading import Table
 from ..scenario.matrix import Array
 from ..scenario.settings import Origin, Scenario
 from ..scenario.wording import counted
+from .advice import about_rows
 from .answer import Answer, as_list, as_observed, gamma_and_rows, new_populations, short, x_axis
 from .components import MOST_LISTED, details, p_value
 from .estimates import Detection
-from .study import Progress, Study, deviations
+from .study import Progress, Study, within_classes
 
 QUESTION = "Which components stand out from the table's noise?"
 NO_NOISE = "no noise"
@@ -22,7 +23,7 @@ MOST_NAMED, LONGEST_NAME = 3, 24
 
 
 def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
-    found, table = study.detection(progress), study.complete
+    found, table = study.detection(progress), study.table
     has_noise = found.noise != NO_NOISE
     mixture = _law_of_the_rest(found) if has_noise else _law_without_noise(found)
     origin = Origin(
@@ -41,21 +42,22 @@ def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
         | x_axis(found.eigenvalues, typical=origin.cutoff)
         | as_observed(found.eigenvalues, origin)
     )
-    findings = {"components": found.count, "detection": details(found)}
-    return Answer(edits, headline(found), _cells(found, table), _lines(study), findings=findings)
+    about_table = {"outlying_rows": _outlying_names(study)}
+    findings = {"components": found.count, "detection": details(found) | about_table}
+    advice = about_rows(study, "serially" in found.noise)
+    return Answer(edits, headline(found), _cells(found, table), _lines(study), advice, findings)
 
 
 def headline(found: Detection) -> str:
     count = counted(found.count, "component") if found.count else "No component"
     verb = "stand" if found.count > 1 else "stands"
+    if not found.reliable:
+        opening = f"About {count}" if found.count else "No component stands out"
+        return f"{opening}. {found.message}, so this is a guide."
     if found.noise == NO_NOISE:
         return f"The table is exactly {count}, with no noise."
-    if found.reliable:
-        noise = WORDS.get(found.noise, found.noise.replace(" rows", " noise"))
-        return f"{count} {verb} out from {noise}."
-    opening = f"About {count}" if found.count else "No component stands out"
-    rest = "is correlated" if found.noise == "correlated columns" else "does not fit the given rows"
-    return f"{opening}. The rest {rest}, so this is a guide."
+    noise = WORDS.get(found.noise, found.noise.replace(" rows", " noise"))
+    return f"{count} {verb} out from {noise}."
 
 
 def _law_of_the_rest(found: Detection) -> Mixture:
@@ -78,10 +80,8 @@ def _law_without_noise(found: Detection) -> Mixture:
 def _cells(found: Detection, table: Table) -> list[list[str]]:
     if not found.count:
         return []
-    assert found.loadings is not None  # it comes from a table
-    scales = deviations(table)
-    weights = found.loadings[:, :MOST_LISTED] / np.where(scales > 0, scales, 1)[:, None]
-    cells = [["#", "Eigenvalue", "Test", "Columns that weigh most"]] + [
+    weights = _correlations(found, table)
+    cells = [["#", "Eigenvalue", "Test", "Most correlated columns"]] + [
         [str(k + 1), short(found.eigenvalues[k]), p_value(found.p_values[k]), _heaviest(w, table)]
         for k, w in enumerate(weights.T)
     ]
@@ -89,8 +89,19 @@ def _cells(found: Detection, table: Table) -> list[list[str]]:
     return cells if is_tested else [[*row[:2], row[3]] for row in cells]
 
 
+def _correlations(found: Detection, table: Table) -> Array:
+    """Of each column with the leading scores, over the cells that count and have a value."""
+    assert found.scores is not None  # it comes from a table
+    counts = found.scores.any(axis=1, keepdims=True)
+    cells = within_classes(table._replace(values=np.where(counts, table.values, np.nan)))[0]
+    scores = found.scores[:, :MOST_LISTED]
+    squares = np.nansum(np.abs(cells) ** 2, axis=0)[:, None] * (
+        ~np.isnan(cells.T) @ abs(scores) ** 2
+    )
+    return np.asarray(np.nan_to_num(cells.T) @ scores.conj() / np.sqrt(np.maximum(squares, 1e-300)))
+
+
 def _heaviest(weights: Array, table: Table) -> str:
-    """A weight is the loading over the column's deviation, which is about their correlation."""
     weights = np.abs(weights) if np.iscomplexobj(weights) else weights
     named = []
     for j in np.argsort(-np.abs(weights), kind="stable")[:MOST_NAMED]:
@@ -98,6 +109,24 @@ def _heaviest(weights: Array, table: Table) -> str:
         name = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
         named.append(f"{name} {weights[j]:+.2f}")
     return ", ".join(named)
+
+
+def outlying(study: Study) -> list[str]:
+    """A sentence that names the rows that stand far out, if there are any."""
+    if not (names := _outlying_names(study)):
+        return []
+    listed = ", ".join(name[:LONGEST_NAME] for name in names[:MOST_LISTED])
+    more = ", …" if len(names) > MOST_LISTED else ""
+    return [
+        f"Far from the rest, and left out of the scores: {counted(len(names), 'row')} "
+        f"({next(iter(study.rows.names))[:LONGEST_NAME]}: {listed}{more})."
+    ]
+
+
+def _outlying_names(study: Study) -> list[str]:
+    rows = study.detection().outlying_rows
+    assert rows is not None  # it comes from a table
+    return [next(iter(study.rows.names.values()))[i] for i in rows]
 
 
 def _lines(study: Study) -> list[str]:
@@ -109,6 +138,9 @@ def _lines(study: Study) -> list[str]:
             f"The largest eigenvalue is {found.eigenvalues[0]:.4g} in units of the noise, and a "
             f"component would have to pass {found.cutoff:.4g}."
         )
+    lines += outlying(study)
+    if missing := int(np.isnan(study.table.values).sum()):
+        lines.append(f"The count allows for {counted(missing, 'missing cell')}.")
     if study.rows.subjects is not None:
         lines.append("The count ignores subjects: differences between them may be components.")
     return lines

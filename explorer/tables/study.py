@@ -21,10 +21,10 @@ Progress = Callable[[float], object] | None
 class _Computed:
     """Python 3.11's `cached_property` has one lock for all instances, so pages would queue."""
 
-    #: By the row variances that were given.
-    detections: dict[tuple[float, ...] | None, Detection] = field(default_factory=dict)
-    #: By whether the columns were standardised.
-    fits: dict[bool, Fit] = field(default_factory=dict)
+    #: By `row_variances` and `time_series`.
+    detections: dict[tuple[object, bool], Detection] = field(default_factory=dict)
+    #: By `standardise` and `time_series`.
+    fits: dict[tuple[bool, bool], Fit] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,27 +38,24 @@ class Study:
     #: The reader's warnings, which hold under every model.
     warnings: tuple[Advice, ...] = ()
     standardise: bool = False
+    #: Whether the rows may be a time series.
+    time_series: bool = True
     #: The count takes these as known, and otherwise learns the noise.
     row_variances: tuple[float, ...] | None = None
     _computed: _Computed = field(default_factory=_Computed, repr=False)
 
     @property
-    def is_complete(self) -> Array:
-        """For each row, whether it has no gap."""
-        return np.asarray(~np.isnan(self.table.values).any(axis=1))
-
-    @property
     def complete(self) -> Table:
-        """The rows without gaps. Only the fit can use the others."""
-        table, kept = self.table, self.is_complete
+        """The rows without gaps. The Classes model can use no others."""
+        table, kept = self.table, ~np.isnan(self.table.values).any(axis=1)
         if kept.all():
             return table
         labels = table.labels and np.array(table.labels)[kept].tolist()
         complete = table._replace(values=table.values[kept], labels=labels)
         if min(self.class_sizes(complete).values(), default=0) < 2:
             raise ValueError(
-                f"{kept.sum():,} of {len(kept):,} rows have no gap, and each class needs two. "
-                "Only the fitted model can use rows with gaps"
+                f"{kept.sum():,} of {len(table.values):,} rows have no gap, and each class needs "
+                "two. The fitted and noise models can use rows with gaps"
             )
         return complete
 
@@ -70,39 +67,48 @@ class Study:
 
     def detection(self, progress: Progress = None) -> Detection:
         """It does not depend on the columns' units, and so not on `standardise`."""
-        detections, given = self._computed.detections, self.row_variances
-        if given not in detections:
-            table = self.complete
-            detections[given] = detect_in_table(
-                table.values, table.labels, level=LEVEL, row_variances=given, progress=progress
-            )
-        return detections[given]
-
-    def fit(self, progress: Progress = None) -> Fit:
-        fits, table = self._computed.fits, self.table
-        if self.standardise not in fits:
-            fits[self.standardise] = fit_table(
-                table.values,
-                table.labels,
-                standardize=self.standardise,
-                groups=self.rows.subjects,
+        detections, key = self._computed.detections, (self.row_variances, self.time_series)
+        if key not in detections:
+            detections[key] = detect_in_table(
+                self.table.values,
+                self.table.labels,
+                level=LEVEL,
+                row_variances=self.row_variances,
+                time_series=self.time_series,
                 progress=progress,
             )
-        return fits[self.standardise]
+        return detections[key]
+
+    def fit(self, progress: Progress = None) -> Fit:
+        fits, key = self._computed.fits, (self.standardise, self.time_series)
+        if key not in fits:
+            fits[key] = fit_table(
+                self.table.values,
+                self.table.labels,
+                standardize=self.standardise,
+                groups=self.rows.subjects,
+                time_series=self.time_series,
+                progress=progress,
+            )
+        return fits[key]
 
 
-def deviations(table: Table) -> Array:
-    """Each column's standard deviation within the classes, over the cells that have a value."""
+def within_classes(table: Table) -> tuple[Array, Array]:
+    """The cells less their class's mean, over their column's standard deviation; and that.
+
+    A missing cell stays NaN, and a constant column is 0.
+    """
     member = np.unique(table.labels or np.zeros(len(table.values)), return_inverse=True)[1]
     units = np.fmax.reduce(np.abs(table.values))  # so that tiny units do not underflow
-    squares, freedom = np.zeros((2, len(units)))
+    cells, freedom = table.values / np.where(units > 0, units, 1), np.zeros(len(units))
     for k in range(member.max() + 1):
-        values = table.values[member == k] / np.where(units > 0, units, 1)
+        values = cells[member == k]
         values -= np.fmax.reduce(values.real)  # a constant column is then exactly 0
         counts = np.maximum((~np.isnan(values)).sum(axis=0), 1)
-        squares += np.nansum(np.abs(values - np.nansum(values, axis=0) / counts) ** 2, axis=0)
+        cells[member == k] = values - np.nansum(values, axis=0) / counts
         freedom += counts - 1
-    return np.asarray(units * np.sqrt(squares / np.maximum(freedom, 1)))
+    deviations = np.sqrt(np.nansum(np.abs(cells) ** 2, axis=0) / np.maximum(freedom, 1))
+    return cells / np.where(deviations > 0, deviations, 1), units * deviations
 
 
 class TableFile:
@@ -115,12 +121,12 @@ class TableFile:
     def contents(self, options: Options) -> Contents:
         return self._read(options)[0]
 
-    def study(self, options: Options, standardise: bool = False) -> Study:
+    def study(self, options: Options, standardise: bool = False, time_series: bool = True) -> Study:
         """Raises ValueError if these options give no table."""
         contents, study = self._read(options)
         if study is None:
             raise ValueError(contents.problem)
-        return replace(study, standardise=standardise)
+        return replace(study, standardise=standardise, time_series=time_series)
 
     def _read(self, options: Options) -> tuple[Contents, Study | None]:
         latest = self._latest

@@ -30,6 +30,7 @@ class Choices:
     options: Options = field(default_factory=Options)
     model: TableModel = "fitted"
     standardise: bool = False
+    time_series: bool = True
 
     @classmethod
     def of_sample(cls, sample: str, model: TableModel = "fitted") -> "Choices":
@@ -54,7 +55,7 @@ class Choices:
         return replace(self, options=options)
 
     def with_option(self, name: str, value: Any) -> "Choices":
-        if name in ("model", "standardise"):
+        if name in ("model", "standardise", "time_series"):
             return replace(self, **{name: value})
         # Another layout has other columns, so their roles start afresh.
         options = (
@@ -117,13 +118,13 @@ def study_table(
 def outcome_of(choices: Choices, scenario: Scenario, progress: Progress = None) -> Outcome:
     contents = choices.file.contents(choices.options)
     try:
-        study = choices.file.study(choices.options, choices.standardise)
+        study = choices.file.study(choices.options, choices.standardise, choices.time_series)
         modelled = apply_model(study, choices.model, scenario, progress)
     except ValueError as error:
         return Outcome(choices, contents, problem=f"{choices.file.name} was not used. {error}")
     if choices.sample:
         scenario = modelled.scenario
-        if scenario.table and choices.options == Options() and not choices.standardise:
+        if scenario.table and choices == Choices(choices.file, choices.sample, model=choices.model):
             scenario = scenario.edited({("table", "sample"): choices.sample})
         notes = [*modelled.notes, SAMPLES[choices.sample]]
         modelled = modelled._replace(scenario=scenario, notes=notes)

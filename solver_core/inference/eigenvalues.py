@@ -7,6 +7,16 @@ from ..checks import Array, numeric_array, whole_number
 
 #: An eigensolver in single precision leaves zeros this far below 0, as a share of the largest.
 NEGATIVE_SLACK = 1e-5
+#: A fall by this factor from one eigenvalue to the next leads to rounding error: that of single
+#: precision, or of a few decimals.
+ROUNDING_JUMP = 1e6
+
+
+def numerical_rank(falling: Array) -> int:
+    """How many eigenvalues come before the zeros, or before rounding error in the lower half."""
+    half = (len(falling) + 1) // 2
+    jumps = np.flatnonzero(falling[half:] * ROUNDING_JUMP < falling[half - 1 : -1]) + half
+    return int(jumps.min(initial=np.count_nonzero(falling > 0)))
 
 
 def checked_eigenvalues(

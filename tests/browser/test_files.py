@@ -115,16 +115,29 @@ def test_advice_is_taken_with_a_click_and_components_are_named_and_exported(visi
     heaviest = page.get_by_role("cell", name=HOSTILE[:20])
     for part in sentence, heaviest, page.get_by_text("Columns and options"):
         expect(part).to_be_in_viewport(ratio=1)
-    expect(page.get_by_text("uses only complete rows")).to_be_visible()
+    expect(page.get_by_text("The count allows for 40 missing cells")).to_be_visible()
     app.until(lambda: len(set(app.data("scree")["colour"])) == 2)
     assert HOSTILE in app.export("Components as CSV", tmp_path).read_text()
     scores = app.export("Scores as CSV", tmp_path).read_text().splitlines()
-    assert (scores[0], len(scores)) == ("row in the file,patient,component_1", 161)
+    assert (scores[0], len(scores)) == ("row in the file,patient,component_1", 201)
 
     app.choose("Preset", "Marchenko")
     expect(page.get_by_role("heading", name="no longer shows visits.csv")).to_be_visible()
     app.press("Noise")
     expect(sentence).to_be_visible()
+
+
+def test_sorted_rows_can_be_declared_no_time_series(visit):
+    app = visit()
+    app.press("Data", role="tab")
+    app.press("Try the wine sample")
+    app.press("Noise")
+    expect(app.page.get_by_text("If the rows are no time series, the count is")).to_be_visible()
+    app.press("No time series")
+    expect(app.page.get_by_role("heading", name="4 components stand out")).to_be_visible()
+    app.page.get_by_text("Columns and options").click()
+    switch = app.page.get_by_role("button", name="May be a time series")
+    expect(switch).to_have_attribute("aria-pressed", "false")
 
 
 def test_a_warning_comes_first_and_its_button_is_the_remedy(visit, tmp_path):

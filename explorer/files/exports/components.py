@@ -1,9 +1,7 @@
 """A table's components as files: the centred table is near scores × loadingsᵀ."""
 
-from itertools import compress
-
 from ...scenario.matrix import Array
-from ...tables.noise import headline
+from ...tables.noise import headline, outlying
 from ...tables.study import Study
 from .tables import as_csv, as_text, numerals
 
@@ -14,16 +12,14 @@ def loadings_csv(study: Study) -> bytes:
 
 
 def scores_csv(study: Study) -> bytes:
-    """A row for each of the table's complete rows. Each component has variance 1."""
-    kept = study.is_complete
-    names = {title: list(compress(cells, kept)) for title, cells in study.rows.names.items()}
-    return _named_rows(names, study.detection().scores)
+    """A row for each of the table's rows. The components are uncorrelated, with variance 1."""
+    return _named_rows(study.rows.names, study.detection().scores)
 
 
 def count_notes(study: Study) -> list[str]:
     """These files come from the count, even under a model whose report does not mention it."""
     found = study.detection()
-    return [] if found.reliable and found.count else [headline(found)]
+    return ([] if found.reliable and found.count else [headline(found)]) + outlying(study)
 
 
 def _named_rows(names: dict[str, list[str]], values: Array | None) -> bytes:

@@ -192,7 +192,7 @@ def _dropped_rows_note(frame: Frame, used: Array, keeps_gaps: bool) -> str:
     lines = frame.rows[~used]
     count = f"{len(lines):,} of {counted(len(used), frame.row_word)}"
     if used.sum() < 2:
-        remedy = "" if keeps_gaps else ", or keep them (--model fitted --missing keep)"
+        remedy = "" if keeps_gaps else ", or keep them (--missing keep)"
         raise ValueError(f"{count} have missing cells, which leaves too few; fill them in{remedy}")
     more = ", …" if len(lines) > 5 else ""
     return f"Dropped {count} for missing cells: {', '.join(map(str, lines[:5]))}{more}."

@@ -61,6 +61,7 @@ class Preview(Part):
             "choices": [group for group in groups if len(group[2]) > 1],
             "switches": [
                 ("standardise", "Standardise", choices.standardise),
+                ("time_series", "May be a time series", choices.time_series),
                 ("transpose", "Transpose", options.transpose),
             ],
             "roles": ROLES,

@@ -13,9 +13,9 @@ from numpy.typing import ArrayLike
 
 from ...checks import EPS, Array, number
 from ...model.mixture import Mixture
-from ..eigenvalues import checked_eigenvalues
+from ..eigenvalues import checked_eigenvalues, numerical_rank
 from ..noise.law import WHITE, NoiseLaw, checked_noise, noise_law
-from .detection import NO_NOISE, Detection, warn_unless_reliable
+from .detection import NO_NOISE, Detection, as_guide, checked_for_relations, warn_unless_reliable
 from .level import CLEAR_WIDTHS, Level
 
 #: A scale cannot be fitted to fewer eigenvalues, the one under test included.
@@ -70,7 +70,8 @@ def detect(
     Warns
     -----
     MisfitWarning
-        If the model does not fit the rest. The result then has `reliable=False`.
+        If the model does not fit the rest, or if zeros among the eigenvalues leave the count in
+        doubt. The result then has `reliable=False`.
     FiniteSizeWarning
         If the noise's top bulk has too few eigenvalues for the Tracy-Widom law.
 
@@ -84,7 +85,7 @@ def detect(
     scale = scale if scale is None else number("scale", scale, 1e-200, 1e200)
     sample = checked_eigenvalues(eigenvalues, rows, columns)
     found = SequentialTest(*sample, checked_noise(noise), Level.of(level, field), scale).detection()
-    warn_unless_reliable(found)
+    warn_unless_reliable(found, "Check `rows` and `noise`, or give the table to detect_in_table.")
     return found
 
 
@@ -141,9 +142,9 @@ class SequentialTest:
         if statistics is None:
             statistics = (self._values[:count] / unit - law.edge.x) / law.width
         is_noiseless = bool(self._given[count] <= ROUNDING * self._given[0])
-        return Detection(
+        found = Detection(
             count=count,
-            reliable=is_noiseless or self._fits(last, statistics),
+            reliable=True,
             noise=NO_NOISE if is_noiseless else words,
             scale=float(last.scale),
             cutoff=float(unit * (law.edge.x + self._level.point * law.width)),
@@ -153,13 +154,21 @@ class SequentialTest:
             columns=self._columns,
             _model=self._noise,
         )
+        if not (is_noiseless or self._fits(last, statistics)):
+            return as_guide(found, "The rest does not fit the noise model")
+        expected = self._values[: count + law.positive]
+        relations = 0 if is_noiseless else len(expected) - numerical_rank(expected)
+        # Centring gives a wide table one zero. So does a copied row, which doubles an eigenvalue.
+        if self._columns >= self._rows and self._values[count - 1] > 2 * found.cutoff:
+            relations = max(relations - 1, 0)
+        return checked_for_relations(found, relations)
 
     def _fits(self, last: Step, statistics: Array) -> bool:
         """Under a wrong model, the count grows until the eigenvalues that are left nearly fit."""
         count, law = last.removed, last.law
         rest = self._values[count:][: law.positive] / last.unit
         marginal = np.count_nonzero(statistics < CLEAR_WIDTHS)
-        if marginal and count > max(law.positive / 2, 5):
+        if (marginal or len(rest) < FEWEST_FOR_A_SCALE) and count > max(law.positive / 2, 5):
             return False
         # By interlacing, each component can leave an eigenvalue of the noise between two bulks.
         slack = count / 2 if len(law.spectrum.support) > 1 else 0

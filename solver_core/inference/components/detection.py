@@ -1,7 +1,7 @@
 """The result of counting components."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,9 +11,14 @@ from ...model.mixture import Mixture, arrays_of, panels_of
 from ...spectra.solve import solve
 from ...spectra.spectrum import Spectrum
 from ..covariance.fit import fit_positive
+from ..eigenvalues import ROUNDING_JUMP
 from ..noise.law import WHITE, Components, NoiseLaw, noise_law
 
 NO_NOISE = "no noise"
+#: So few directions cannot hold both components and a bulk of noise.
+MOST_CERTAIN_RANK = 5
+#: Below most of the eigenvalues, a fall by this factor may lead to a table's coarse rounding.
+LOW_JUMP = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +32,8 @@ class Detection:
     reliable
         Whether the noise model fits the rest, so that the count is a test at its level. If not,
         the count and the p-values are only a guide.
+    message
+        Why the count is only a guide, or "" if it is reliable.
     noise
         That model: "white noise" or "the given model" from `detect`; "independent cells",
         "heavy-tailed rows", "serially correlated rows", "heavy-tailed, serially correlated rows"
@@ -49,9 +56,14 @@ class Detection:
         That of the noise model at this scale and shape. For "correlated columns", the model is
         the population that `fit` finds for the rest.
     loadings, scores
-        From `detect_in_table` alone: M×count and N×count, such that the centred table is near
-        `scores @ loadings.T`. Scores have variance 1, and loadings are in the table's units. A
-        row or a column that was left out has zeros.
+        From `detect_in_table` alone: M×count and N×count. The scores are uncorrelated, with mean 0
+        and variance 1 within the classes. A loading is the covariance of a column with a score, so
+        over the column's standard deviation it is their correlation. `scores @ loadings.T` is the
+        least squares fit to the centred table. A row or a column that was left out has zeros.
+    outlying_rows
+        From `detect_in_table` alone: the indices of the rows that lie further from the components
+        than 6 times a typical row's length, with the columns on one scale. Such a row would take
+        a component for itself, so its scores are 0.
     """
 
     count: int
@@ -66,6 +78,8 @@ class Detection:
     _model: Mixture | None = field(repr=False)  # None is fitted on first use
     loadings: Array | None = field(default=None, repr=False)
     scores: Array | None = field(default=None, repr=False)
+    outlying_rows: Array | None = field(default=None, repr=False)
+    message: str = field(default="", repr=False)
 
     @property
     def strengths(self) -> Array:
@@ -121,17 +135,39 @@ class Detection:
 def without_noise(falling: Array, rows: int, columns: int) -> Detection:
     """The count is the rank, and the scale and the cutoff are those of rounding error."""
     count, cutoff = int(np.count_nonzero(falling)), float(falling[0] * EPS**2)
-    return Detection(
+    found = Detection(
         count, True, NO_NOISE, cutoff, cutoff, np.zeros(count), falling, rows, columns, WHITE
     )
+    return checked_for_relations(found, 0)
 
 
-def warn_unless_reliable(found: Detection) -> None:
+def as_guide(found: Detection, reason: str) -> Detection:
+    return replace(found, reliable=False, message=reason)
+
+
+def checked_for_relations(found: Detection, relations: int) -> Detection:
+    """Exact linear relations between rows or columns can make noise look like components.
+
+    `relations` is the number of eigenvalues that are zero where the noise model has none.
+    """
+    count, values = found.count, np.append(found.eigenvalues, 0)
+    if not (count and found.reliable):
+        return found
+    ranks = np.arange(MOST_CERTAIN_RANK + 1, count + 1)
+    jumps = np.where(2 * ranks >= len(found.eigenvalues), LOW_JUMP, ROUNDING_JUMP)
+    if (values[ranks - 1] > jumps * values[ranks]).any():
+        return as_guide(
+            found, "The table has a low rank, but so has interpolated or projected noise"
+        )
+    if relations and found.noise != NO_NOISE:
+        return as_guide(found, "Some rows or columns follow from others and share their noise")
+    return found
+
+
+def warn_unless_reliable(found: Detection, remedy: str = "") -> None:
     if not found.reliable:
         warnings.warn(
-            f"The noise model does not fit the eigenvalues that are left, so the count of "
-            f"{found.count} is only a guide. Give a model that fits, or let "
-            "detect_in_table(X) or denoise(X, 'learn') learn the noise",
+            f"{found.message}, so the count of {found.count} is only a guide. {remedy}".strip(),
             MisfitWarning,
             stacklevel=3,
         )

@@ -16,7 +16,7 @@ from ..noise.correlated import autoregressive_tests, gap_count, guide_count, hig
 from ..noise.law import WHITE
 from ..noise.sphericity import EdgeTests, WhiteTests, testable_ranks, white_tests
 from ..noise.whitening import Whitening
-from .detection import Detection, without_noise
+from .detection import Detection, as_guide, checked_for_relations, without_noise
 from .level import CLEAR_WIDTHS, Level
 
 #: In standard deviations of John's statistic.
@@ -60,21 +60,34 @@ class Trial(NamedTuple):
 
 
 def count_with_learnt_noise(
-    data: Array, indicators: Array, level: Level, report: Reporter
+    data: Array, indicators: Array, level: Level, time_series: bool, report: Reporter
 ) -> Counted:
     """`data` has no column of zeros, and the span of `indicators` is removed from its columns."""
+    found, whitening = _count(data, indicators, level, time_series, report.part(0, 5, 4))
+    if found.reliable and whitening.serial_filter is not None:
+        # Rows that were only sorted are serially correlated too.
+        unordered = _count(data, indicators, level, False, report.part(4, 5)).detection
+        if unordered.reliable and unordered.count != found.count:
+            reason = f"If the rows are no time series, the count is {unordered.count}"
+            found = as_guide(found, reason)
+    svd = whitening.svd
+    return Counted(checked_for_relations(found, svd.full_rank - svd.rank), whitening)
+
+
+def _count(
+    data: Array, indicators: Array, level: Level, time_series: bool, report: Reporter
+) -> Counted:
     report(0)
-    unfiltered = Whitening.of(data, indicators).fitted(0, fit_filter=False)
-    svd = unfiltered.svd
-    if svd.rank <= svd.full_rank / 2:
-        rows, values = len(data) - indicators.shape[1], np.zeros(svd.full_rank)
-        values[: svd.rank] = svd.eigenvalues * svd.rows / rows
-        return Counted(without_noise(values, rows, data.shape[1]), unfiltered)
+    unfiltered = Whitening.of(data, indicators, time_series).fitted(0, fit_filter=False)
+    if exact := _exact_rank(unfiltered):
+        return exact
 
     # Components above a wide gap go first. They would distort the columns' variances, and the
     # filter would take up a slow one.
     report(1 / STEPS)
-    fit = standardised = first = unfiltered.fitted(gap_count(svd))
+    fit = standardised = first = unfiltered.fitted(gap_count(unfiltered.svd))
+    if first.gaps[0].size and (exact := _exact_rank(first)):
+        return exact
     rank = max(highest_count(first.svd, level.point), first.rank)
     for step in (2, 3):
         if abs(rank - fit.rank) <= rank / 8:
@@ -93,6 +106,16 @@ def count_with_learnt_noise(
         autoregressive_tests(standardised.svd),
     )
     return Counted(_detection(standardised, count, tests, level, False), standardised)
+
+
+def _exact_rank(whitening: Whitening) -> Counted | None:
+    """The count is the table's rank, if that is at most half of what its shape allows."""
+    svd, (rows, columns) = whitening.svd, whitening.data.shape
+    if 2 * svd.rank > svd.full_rank:
+        return None
+    rows, values = rows - whitening.indicators.shape[1], np.zeros(svd.full_rank)
+    values[: svd.rank] = svd.eigenvalues * svd.rows / rows
+    return Counted(without_noise(values, rows, columns), whitening)
 
 
 def _white_noise(fit: Whitening, guide: int, level: Level, report: Reporter) -> Trial | None:
@@ -144,6 +167,7 @@ def _detection(
         rows=svd.rows,
         columns=svd.columns,
         _model=WHITE if reliable else None,
+        message="" if reliable else "The rest is correlated",
     )
 
 

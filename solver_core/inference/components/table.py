@@ -5,10 +5,12 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import MAX_DIAGONAL_SIZE, Array, Progress, choice
+from ...checks import MAX_DIAGONAL_SIZE, Array, Progress, choice, flags
 from ...compute.progress import Reporter
-from ...model.tables import Labelled, labelled
+from ..observations import observations
+from ..repeats import distinct_columns, distinct_rows
 from .detection import Detection, warn_unless_reliable
+from .factors import factors, projected, within_classes
 from .independent import count_with_independent_cells
 from .learnt import count_with_learnt_noise
 from .level import Level
@@ -21,17 +23,20 @@ def detect_in_table(
     level: float = 0.05,
     noise: str = "learn",
     row_variances: ArrayLike | None = None,
+    time_series: bool = True,
     progress: Progress | None = None,
 ) -> Detection:
     """Count a table's components, whatever its columns' units, and say whether to believe it.
 
     Rows are centred within their classes. Constant columns are left out, and so are rows of zeros,
-    unless the table is sparse enough to have them by chance.
+    unless the table is sparse enough to have them by chance. A row or a column that was entered
+    twice counts once.
 
     Parameters
     ----------
     X : array_like of shape (N, M)
-        Real or complex, with a row for each observation.
+        Real or complex, with a row for each observation. A cell that is NaN, NA or masked is
+        missing, and is fitted from the components. The gaps must not depend on the values.
     labels : array_like of shape (N,), optional
         Each row's class. By default there is one.
     level : float, default 0.05
@@ -42,14 +47,17 @@ def detect_in_table(
         the columns' variances, as in factor analysis, and takes the cells to be independent.
     row_variances : array_like, optional
         As in `Mixture`, if the rows' law is known. Only the columns' variances are then fitted.
+    time_series : bool, default True
+        Whether the rows may be a time series. With False, no serial correlation is learnt, and the
+        count does not depend on the rows' order.
     progress : callable, optional
         Called with the share of the work that is done. It cancels by raising.
 
     Returns
     -------
     Detection
-        As from `detect`, with `loadings` and `scores`. Its eigenvalues are those of the whitened
-        table, whose noise has a variance near 1 in each cell.
+        As from `detect`, with `loadings`, `scores` and `outlying_rows`. Its eigenvalues are those
+        of the whitened table, whose noise has a variance near 1 in each cell.
 
     Warns
     -----
@@ -65,44 +73,51 @@ def detect_in_table(
     (2, True, 'heavy-tailed rows')
     """
     learns = choice("noise", noise, ("learn", "independent")) == "learn" and row_variances is None
-    whole, report = labelled(X, labels, MAX_DIAGONAL_SIZE), Reporter(progress)
+    flags(time_series=time_series)
+    whole, report = (
+        observations(X, labels, None, None, False, MAX_DIAGONAL_SIZE),
+        Reporter(progress),
+    )
     checked_level, rows = Level.for_table(level, whole.data), observed_rows(whole.data)
-    _, member, counts = np.unique(whole.member[rows], return_inverse=True, return_counts=True)
-    data = Labelled(whole.data[rows], member, counts).centred()
-    units = np.abs(data).max(axis=0, initial=0)
-    if not (columns := units > 0).any():
-        raise ValueError("X has no column that varies within its classes")
-    data = data[:, columns] / units[columns]  # so that no square overflows
+    table = whole.take(np.flatnonzero(rows))
+    columns = table.varying_columns()
+    units = np.nanmax(np.abs(table.centred[:, columns]), axis=0)
+    table = table.with_columns(columns).divided_by(units)  # so that no square overflows
+    originals, place = distinct_rows(table)
+    distinct = table.take(originals)
+    distinct = distinct.with_columns(distinct_columns(distinct))
+    data, member = distinct.centred, distinct.member
 
-    if learns:
+    if learns or np.isnan(data).any():
+        classes = np.eye(member.max() + 1)[member]
         found, whitening = count_with_learnt_noise(
-            data, np.eye(len(counts))[member], checked_level, report
+            data,
+            classes,
+            checked_level,
+            learns and time_series,
+            report if learns else Reporter(None),
         )
-        variances, axes = whitening.column_variances, whitening.svd.axes(found.count)
-    else:
+        data, variances = whitening.data, whitening.column_variances
+        axes = whitening.svd.axes(found.count)
+    if not learns:
         found, variances, axes = count_with_independent_cells(
-            data, member, row_variances, checked_level, report
+            within_classes(data, member), member, row_variances, checked_level, report
         )
-        warn_unless_reliable(found)
+        warn_unless_reliable(found, "With noise='learn', less is assumed of it.")
+
+    projections, is_outlying = projected(distinct, data, np.sqrt(variances), axes)
     loadings, scores = (np.zeros((n, found.count), data.dtype) for n in whole.data.shape[::-1])
-    loadings[columns], scores[rows] = _factors(data, np.sqrt(variances)[:, None], axes, found.rows)
+    loadings[columns], scores[rows] = factors(table, projections[place], is_outlying[place])
+    loadings[columns] *= units[:, None]
+    outlying_rows = np.flatnonzero(rows)[is_outlying[place]]
     report(1)
-    return replace(found, loadings=loadings * units[:, None], scores=scores)
+    return replace(found, loadings=loadings, scores=scores, outlying_rows=outlying_rows)
 
 
 def observed_rows(data: Array) -> Array:
     """A mask that leaves out rows of zeros, unless independent cells would give one by chance."""
-    is_zero = data == 0
+    is_zero = ~(np.abs(data) > 0)  # or missing
     observed = ~is_zero.all(axis=1)
     if observed.all() or not observed.any():
         return np.ones(len(data), bool)
     return observed | (len(data) * np.prod(is_zero[observed].mean(axis=0)) >= 1)
-
-
-def _factors(data: Array, deviations: Array, axes: Array, rows: int) -> tuple[Array, Array]:
-    """The loadings, each with its largest entry in units of the noise positive, and the scores."""
-    largest = np.take_along_axis(axes, np.abs(axes).argmax(axis=0)[None], axis=0)
-    axes = axes * (np.abs(largest) / largest)
-    scores = data @ (axes / deviations)
-    sizes = np.linalg.norm(scores, axis=0) / np.sqrt(rows)
-    return axes.conj() * deviations * sizes, scores / sizes

@@ -4,7 +4,7 @@ import numpy as np
 import scipy.linalg
 
 from ...checks import EPS, Array
-from .observations import Observations
+from ..observations import Observations
 
 #: Down to this share of the largest, the eigenvalues of XᴴX keep six digits.
 WELL_CONDITIONED = 1e-9
@@ -27,9 +27,7 @@ class Centred:
 
     def __init__(self, observed: Observations) -> None:
         data = observed.centred
-        self.varies = np.count_nonzero(data, axis=0) > 0
-        if not self.varies.any():
-            raise ValueError("X has no column that varies within its classes")
+        self.varies = observed.varying_columns()
         self.observed, self.most_leverage = observed, observed.most_leverage
         self.rows = observed.degrees_of_freedom
         self.weights = observed.weights * self.rows / (observed.weights @ self.most_leverage)

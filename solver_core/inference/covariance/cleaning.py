@@ -1,20 +1,20 @@
 """From a table to its fitted population and its cleaned covariance."""
 
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import MAX_DIAGONAL_SIZE, Array, Progress, ScaleWarning
+from ...checks import EPS, MAX_DIAGONAL_SIZE, Array, Progress, ScaleWarning, flags, frozen
 from ...compute.progress import Reporter
 from ...model.tables import column_name
+from ..observations import Observations, observations, with_rounding
+from ..repeats import merged
 from .estimate import Covariance
 from .fit import Fit, warn_unless_converged
 from .missing import completions
-from .observations import Observations, observations
-from .repeats import merged
 
 #: A matrix of this size takes 200 MB.
 MAX_CLEANED_SIZE = 5000
@@ -26,28 +26,64 @@ LEAST_ROWS = 10
 
 
 class Cleaning:
-    """All steps in order: merge repeated rows, standardise, fill in the gaps, and clean."""
+    """All steps in order: merge repeated rows, standardise, fill in the gaps, and clean.
 
-    def __init__(self, given: Observations, standardize: bool, progress: Reporter) -> None:
-        observed = merged(given)
+    Constant columns take no part. Each gets its variance at the end.
+    """
+
+    def __init__(
+        self, given: Observations, standardize: bool, time_series: bool, progress: Reporter
+    ) -> None:
+        self._varies = given.varying_columns()
+        if not 1e-90 < np.nanmax(np.abs(given.centred)) < 1e90:
+            raise ValueError("X varies by more than 1e90 or less than 1e-90; rescale it")
+        observed = merged(with_rounding(given.with_columns(self._varies)))
         self.repeated_rows = len(given.data) - len(observed.data)
         self._standardize, self._deviations = standardize, observed.deviations
         self._scales = np.where(standardize & (self._deviations > 0), self._deviations, 1)
         self._covariances: list[Covariance] = []
         all_means, self.serial_order = [], 0
         observed = observed.divided_by(self._scales) if standardize else observed
-        for means, estimate in completions(observed, progress):
+        for means, estimate in completions(observed, time_series, progress):
             all_means.append(means)
             self.serial_order = max(self.serial_order, estimate.serial_order)
             self._covariances.append(estimate.covariance)
         self.last, self._rows = estimate, observed.degrees_of_freedom
-        self.means = np.mean(all_means, axis=0) * self._scales
+        self.means = given.means()
+        self.means[:, self._varies] = np.mean(all_means, axis=0) * self._scales
 
     def matrix(self) -> Array:
-        if (columns := len(self._scales)) > MAX_CLEANED_SIZE:
+        if (columns := len(self._varies)) > MAX_CLEANED_SIZE:
             raise ValueError(f"X has {columns} columns; the limit is M = {MAX_CLEANED_SIZE}")
-        total = sum(covariance.matrix() for covariance in self._covariances)
-        return np.asarray(total * np.outer(self._scales, self._scales) / len(self._covariances))
+        block = np.asarray(sum(each.matrix() for each in self._covariances)) / len(
+            self._covariances
+        )
+        block[np.diag_indices_from(block)] *= 1 + 4 * columns * EPS  # definite despite rounding
+        matrix = np.diag(np.full(columns, self._constant, self.means.dtype))
+        matrix[np.ix_(self._varies, self._varies)] = block * np.outer(self._scales, self._scales)
+        return matrix
+
+    def fit(self, progress: Reporter) -> Fit:
+        """That of the last estimate, with an eigenvalue of 0 for each constant column."""
+        found, zeros = self.last.fit(progress), (int(np.count_nonzero(~self._varies)), 0)
+        if not any(zeros):
+            return found
+        eigenvalues = frozen(np.pad(found.eigenvalues, zeros))
+        distinct, counts = np.unique(eigenvalues, return_counts=True)
+        gamma = found.mixture.gamma * len(eigenvalues) / len(found.eigenvalues)
+        return replace(
+            found,
+            mixture=found.mixture.replace(
+                populations=[distinct], multiplicities=counts, gamma=gamma
+            ),
+            eigenvalues=eigenvalues,
+            sample=frozen(np.pad(found.sample, zeros)),
+            cleaned=frozen(np.pad(found.cleaned, zeros, constant_values=self._constant)),
+        )
+
+    @property
+    def _constant(self) -> float:
+        return float(np.mean([each.variances.constant for each in self._covariances]))
 
     def warn_of_scales(self, X: ArrayLike) -> None:
         columns = np.flatnonzero(self._deviations)
@@ -56,6 +92,7 @@ class Cleaning:
         deviations = self._deviations[columns]
         inflation = np.sqrt(self.last.covariance.diagonal()[columns]) / deviations
         if deviations.max() > WIDEST_SPAN * deviations.min() or inflation.max() > MOST_INFLATION:
+            columns = np.flatnonzero(self._varies)[columns]
             least, most = (
                 column_name(X, columns[k]) for k in (deviations.argmin(), deviations.argmax())
             )
@@ -102,6 +139,7 @@ def fit_table(
     groups: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     assume_centered: bool = False,
+    time_series: bool = True,
     progress: Progress | None = None,
 ) -> TableFit:
     """`fit` for a table: it centres within the classes, and learns how the rows differ and depend.
@@ -110,7 +148,7 @@ def fit_table(
     ----------
     X
         N×M, with a row for each observation. Wide data need no M×M matrix, so M ≤ 100,000.
-    labels, standardize, groups, sample_weight, assume_centered
+    labels, standardize, groups, sample_weight, assume_centered, time_series
         As in `clean_covariance`.
     progress
         Called with the share of the work that is done. It cancels by raising.
@@ -134,11 +172,11 @@ def fit_table(
     >>> int(found.sample[-1] / 10) * 10, round(float(found.cleaned[-1])), found.serial_order
     (100, 1, 0)
     """
-    _check_flags(standardize=standardize, assume_centered=assume_centered)
+    flags(standardize=standardize, assume_centered=assume_centered, time_series=time_series)
     given = observations(X, labels, groups, sample_weight, assume_centered, MAX_DIAGONAL_SIZE)
     report = Reporter(progress)
-    cleaning = Cleaning(given, standardize, report.part(0, 10, 9))
-    found = cleaning.last.fit(report.part(9, 10))
+    cleaning = Cleaning(given, standardize, time_series, report.part(0, 10, 9))
+    found = cleaning.fit(report.part(9, 10))
     report(1)
     warn_unless_converged(found)
     cleaning.warn_of_scales(X)
@@ -159,6 +197,7 @@ def clean_covariance(
     groups: ArrayLike | None = None,
     sample_weight: ArrayLike | None = None,
     assume_centered: bool = False,
+    time_series: bool = True,
 ) -> Array:
     """The sample's eigenvectors, with the true variance along each in place of its eigenvalue.
 
@@ -186,6 +225,8 @@ def clean_covariance(
         values, which recur by chance, count each time.
     assume_centered
         Whether the mean is known to be zero, so that nothing is subtracted.
+    time_series
+        Whether the rows may be a time series. With False, no serial correlation is sought.
 
     Returns
     -------
@@ -205,16 +246,10 @@ def clean_covariance(
     >>> bool(np.linalg.cond(clean_covariance(X)) < 1.5)
     True
     """
-    _check_flags(standardize=standardize, assume_centered=assume_centered)
+    flags(standardize=standardize, assume_centered=assume_centered, time_series=time_series)
     given = observations(X, labels, groups, sample_weight, assume_centered, MAX_CLEANED_SIZE)
-    cleaning = Cleaning(given, standardize, Reporter(None))
+    cleaning = Cleaning(given, standardize, time_series, Reporter(None))
     if cleaning.last.is_fitted:
         warn_unless_converged(cleaning.last.fit(Reporter(None)))
     cleaning.warn_of_scales(X)
     return cleaning.matrix()
-
-
-def _check_flags(**flags: object) -> None:
-    for name, value in flags.items():
-        if not isinstance(value, bool | np.bool_):
-            raise ValueError(f"{name} is {value!r}; give True or False")

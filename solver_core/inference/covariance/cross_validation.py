@@ -10,8 +10,8 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from ...checks import Array, Progress
+from ..observations import Observations
 from .centred import Centred
-from .observations import Observations
 
 #: More would flatter a recording that drifts: a short block is easier to predict than the future.
 FOLDS = 5

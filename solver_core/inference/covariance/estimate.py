@@ -1,4 +1,4 @@
-"""The cleaned covariance of a table with no missing cell, by the method that its rows call for.
+"""The cleaned covariance of a table with no gap or constant column. Its rows decide the method.
 
 | Rows | The variances along the eigenvectors come from |
 |---|---|
@@ -14,10 +14,10 @@ import numpy as np
 
 from ...checks import Array, frozen
 from ...compute.progress import Reporter
+from ..observations import Observations
 from .centred import Centred
 from .cross_validation import Fold, block_folds, cross_validated, subject_folds
 from .fit import Fit, fit_positive
-from .observations import Observations
 from .recording import Recording, recording
 from .row_variances import for_solver, row_sizes
 from .safeguards import Variances, safeguarded
@@ -32,45 +32,40 @@ GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))
 class Covariance:
     """An M×M matrix, held as its eigenvectors and eigenvalues so that M may be large."""
 
-    varies: Array
     axes: Array
     variances: Variances
 
     def eigenvalues(self) -> Array:
-        """Those of the constant columns, then of the rest of the null space, then of the axes."""
-        (rank, varying), (along, null, constant) = self.axes.shape, self.variances
-        nulls = np.repeat([constant, null], [len(self.varies) - varying, varying - rank])
-        return np.append(nulls, along)
+        """Those of the null space, then of the axes."""
+        (rank, columns), (along, null, _) = self.axes.shape, self.variances
+        return np.append(np.full(columns - rank, null), along)
 
     def diagonal(self) -> Array:
-        (along, _, constant), overlaps = self.variances, np.abs(self.axes) ** 2
-        diagonal = np.full(len(self.varies), constant)
-        diagonal[self.varies] = along @ overlaps + self._null * np.abs(1 - overlaps.sum(axis=0))
-        return diagonal
+        overlaps = np.abs(self.axes) ** 2
+        in_null = np.abs(1 - overlaps.sum(axis=0))
+        return np.asarray(self.variances.along @ overlaps + self._null * in_null)
 
     def power(self, exponent: float) -> Array:
-        """The matrix to this power, for the columns that vary."""
+        """The matrix to this power."""
         null = self._null and self._null**exponent
         block = (self.axes.conj().T * (self.variances.along**exponent - null)) @ self.axes
         return np.asarray(block + null * np.eye(len(block)))
 
     def matrix(self) -> Array:
         """As from `np.cov`, which for complex rows is the conjugate of XᴴX/N."""
-        block = self.power(1)
-        matrix = np.diag(np.full(len(self.varies), self.variances.constant, block.dtype))
-        matrix[np.ix_(self.varies, self.varies)] = (block.conj() + block.T) / 2
-        return matrix
+        matrix = self.power(1)
+        return np.asarray((matrix.conj() + matrix.T) / 2)
 
     @property
     def _null(self) -> float:
-        rank, varying = self.axes.shape
-        return self.variances.null if rank < varying else 0.0
+        rank, columns = self.axes.shape
+        return self.variances.null if rank < columns else 0.0
 
 
 class Estimate:
     """`covariance` is the result. `is_fitted` says whether it rests on `fit()`."""
 
-    def __init__(self, observed: Observations, progress: Reporter) -> None:
+    def __init__(self, observed: Observations, time_series: bool, progress: Reporter) -> None:
         self.serial_order = 0
         self._fit: Fit | None = None
         folds: list[Fold] = []
@@ -79,7 +74,7 @@ class Estimate:
             self._table, folds = Centred(observed), subject_folds(observed.groups)
         else:
             self._table = Centred(observed)
-            if serial := recording(self._table):
+            if time_series and (serial := recording(self._table)):
                 self.serial_order = serial.order
                 folds = self._allow_for(serial)
         table, self.is_fitted = self._table, not folds
@@ -90,7 +85,7 @@ class Estimate:
             self._fit = self._fitted(progress)
             cleaned, rank = self._fit.cleaned, len(table.squares)
             along, null = cleaned[-rank:], cleaned[0] if rank < len(cleaned) else 0
-        self.covariance = Covariance(table.varies, table.axes, safeguarded(table, along, null))
+        self.covariance = Covariance(table.axes, safeguarded(table, along, null))
 
     def fit(self, progress: Reporter) -> Fit:
         """The fitted population, with the eigenvalues of `covariance` as its `cleaned`."""
@@ -110,7 +105,7 @@ class Estimate:
 
     def _fitted(self, progress: Reporter) -> Fit:
         table = self._table
-        values, columns = table.squares / table.rows, len(table.varies)
+        values, columns = table.squares / table.rows, table.data.shape[1]
         variances = for_solver(self._row_variances * table.weights)
         found = fit_positive(values, table.rows, columns, variances, progress)
         if not found.converged and variances is not None:

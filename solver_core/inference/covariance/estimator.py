@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 
 from ...checks import Array
 from ...compute.progress import Reporter
+from ..observations import checked_weights, observations
 from .cleaning import MAX_CLEANED_SIZE, Cleaning
 from .fit import warn_unless_converged
-from .observations import checked_weights, observations
 
 try:
     from sklearn.covariance import EmpiricalCovariance
@@ -30,7 +30,7 @@ class FittedCovariance(EmpiricalCovariance):
     ----------
     store_precision
         Whether to keep the inverse too.
-    assume_centered, standardize
+    assume_centered, standardize, time_series
         As in `clean_covariance`.
 
     Attributes
@@ -46,7 +46,8 @@ class FittedCovariance(EmpiricalCovariance):
     """
 
     _parameter_constraints: ClassVar = {
-        name: ["boolean"] for name in ("store_precision", "assume_centered", "standardize")
+        name: ["boolean"]
+        for name in ("store_precision", "assume_centered", "standardize", "time_series")
     }
 
     def __init__(
@@ -55,9 +56,11 @@ class FittedCovariance(EmpiricalCovariance):
         store_precision: bool = True,
         assume_centered: bool = False,
         standardize: bool = False,
+        time_series: bool = True,
     ) -> None:
         super().__init__(store_precision=store_precision, assume_centered=assume_centered)
         self.standardize = standardize
+        self.time_series = time_series
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -96,8 +99,8 @@ class FittedCovariance(EmpiricalCovariance):
         given = observations(
             table, None, groups, sample_weight, self.assume_centered, MAX_CLEANED_SIZE
         )
-        if given.deviations.any():
-            cleaning = Cleaning(given, self.standardize, Reporter(None))
+        if np.nan_to_num(given.centred).any():
+            cleaning = Cleaning(given, self.standardize, self.time_series, Reporter(None))
             if cleaning.last.is_fitted:
                 warn_unless_converged(cleaning.last.fit(Reporter(None)))
             cleaning.warn_of_scales(table)

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...checks import Array
 from ...compute.progress import Reporter
+from ..observations import Observations
 from .estimate import Covariance, Estimate
-from .observations import Observations
 
 #: The rounds that are averaged. As many go before them.
 FEWEST_ROUNDS, MOST_ROUNDS = 2, 12
@@ -16,11 +16,13 @@ FEWEST_ROUNDS, MOST_ROUNDS = 2, 12
 STACK_ENTRIES = 1_000_000
 
 
-def completions(observed: Observations, progress: Reporter) -> Iterator[tuple[Array, Estimate]]:
+def completions(
+    observed: Observations, time_series: bool, progress: Reporter
+) -> Iterator[tuple[Array, Estimate]]:
     """The class means and the estimate of each completed table that is to be averaged."""
     missing = np.isnan(observed.data)
     if not missing.any():
-        yield observed.means(), Estimate(observed, progress)
+        yield observed.means(), Estimate(observed, time_series, progress)
         return
     rng, rounds = np.random.default_rng(0), _rounds(missing)
     means = observed.means()
@@ -28,14 +30,11 @@ def completions(observed: Observations, progress: Reporter) -> Iterator[tuple[Ar
     for done in range(2 * rounds):
         data = np.where(missing, means[observed.member] + draws, observed.data)
         completed = replace(observed, data=data)
-        means, estimate = completed.means(), Estimate(completed, progress.part(done, 2 * rounds))
+        estimate = Estimate(completed, time_series, progress.part(done, 2 * rounds))
+        means = completed.means()
         if done >= rounds:
             yield means, estimate
-        varies = estimate.covariance.varies
-        draws = np.zeros_like(data)
-        draws[:, varies] = _drawn(
-            completed.centred[:, varies], missing[:, varies], estimate.covariance, rng
-        )
+        draws = _drawn(completed.centred, missing, estimate.covariance, rng)
 
 
 def _rounds(missing: Array) -> int:

@@ -7,8 +7,8 @@ import scipy.fft
 
 from ...checks import Array
 from ..noise.serial import HIGHEST_ORDER, lag_products, prediction_error_filter
+from ..observations import Observations
 from .centred import Centred
-from .observations import Observations
 
 #: Fewer rows cannot show that they are serial, and more are not needed to.
 LEAST_ROWS, MOST_ROWS = 16, 10_000
@@ -97,7 +97,7 @@ def recording(table: Centred) -> Recording | None:
     for _ in range(ROUNDS):
         if found:
             filtered = Centred(found.filtered().divided_by(scales))
-            series = standardised[:, filtered.varies] @ filtered.axes.conj().T
+            series = standardised @ filtered.axes.conj().T
             series *= _whitening(filtered)
         band = prediction_error_filter(lag_products(series), np.ones(len(series)), rows.shape[1])
         if band is None:

@@ -10,8 +10,8 @@ import numpy as np
 import scipy.linalg
 
 from ...checks import MAX_ROW_VARIANCES, Array
+from ..observations import Observations
 from .centred import Centred
-from .observations import Observations
 
 ROUNDS = 4
 #: So many columns give a row's variance to within 5%.

@@ -24,7 +24,7 @@ UNSEEN_ROWS = 3
 
 class Variances(NamedTuple):
     along: Array  # each of the sample's eigenvectors with a non-zero eigenvalue
-    null: float  # in the null space of the columns that vary
+    null: float  # in the null space
     constant: float  # in a constant column
 
 
@@ -46,7 +46,7 @@ def safeguarded(table: Centred, cleaned: Array, null: float) -> Variances:
         safe_null += float(np.average(added - null * intensity, weights=null_overlaps))
     extra = _missing_variance(table, along, safe_null if null else 0)
     extra += UNSEEN_ROWS * cleaned.min() / table.rows
-    mean = table.squares.sum() / table.rows / len(table.varies)
+    mean = table.squares.sum() / table.rows / table.data.shape[1]
     factor = mean / (mean + extra)  # keeps the trace
     constant = max(pooled, null, cleaned.min())
     return Variances(*(factor * (value + extra) for value in (along, safe_null, constant)))
@@ -88,7 +88,7 @@ def _missing_variance(table: Centred, along: Array, null: float) -> float:
     rows, scores = table.rows, np.abs(table.scores) ** 2
     if len(scores) < 2:
         return 0.0
-    nullity = len(table.varies) - len(along) if null else 0
+    nullity = table.data.shape[1] - len(along) if null else 0
 
     def shortfall(ridge: float) -> float:
         weights = 1 / (table.squares / rows + ridge)

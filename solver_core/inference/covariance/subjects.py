@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...checks import Array
-from .observations import Observations
+from ..observations import Observations
 
 #: At ρ = 1 some row variances would be zero, though the rows differ.
 MOST_CORRELATION = 0.999

@@ -63,14 +63,15 @@ class NoiseLaw:
         """For the eigenvalues x of a sample whose noise is this law's times `unit`."""
         x = np.maximum(x / unit, self.edge.x)
         strength, overlap, shrinkage = self._above_the_edge(np.sqrt(1 - self.edge.x / x)).T
+        overlap, shrinkage = np.clip([overlap, shrinkage], 0, 1)  # the spline may overshoot
         return Components(strength * x * unit, overlap, shrinkage * np.sqrt(x * unit))
 
     @cached_property
     def _above_the_edge(self) -> CubicSpline:
         """ℓ/x, the overlap, and the best singular value over √x, against w = √(1 − edge/x).
 
-        With D(x) = −L(x) r(x) at ℓ = 1, an outlier at x has ℓ = 1/D and the overlap r/(ℓ D′). Its
-        best singular value is −D/(√x D′) (Nadakuditi). All three are smooth in w.
+        With D(x) = −L(x) r(x) at ℓ = 1, an outlier at x has ℓ = 1/D and the overlap r/(ℓ D′).
+        Its best singular value is −D/(√x D′) (Nadakuditi). All three are smooth in w.
         """
         w = np.sin(np.linspace(0, math.pi / 2, KNOTS)) ** 2
         x = self.edge.x / (1 - w[:-1] ** 2)
@@ -78,7 +79,9 @@ class NoiseLaw:
         with serial_blas(), np.errstate(all="ignore"):
             (r, load), (r_slope, load_slope) = spiked.factors_and_slopes(x)
             slope = load_slope * r + load * r_slope
-            knots = np.column_stack([-1 / (load * r * x), -r / slope, -load * r / (x * slope)])
+            knots = np.column_stack(
+                [-1 / (load * r * x), load * r**2 / slope, -load * r / (x * slope)]
+            )
         knots[0, 1:] = 0
         return CubicSpline(w, np.vstack([knots, np.ones(3)]))
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...checks import EPS, Array
+from ..eigenvalues import numerical_rank
 
 #: The Gram matrix gives eigenvalues above this share of the largest to six digits.
 GRAM_RANGE = 1e-9
@@ -33,7 +34,7 @@ class Singular:
             _, values, adjoint = np.linalg.svd(np.linalg.qr(short, mode="r"))
             values[values < values[0] * len(short) * EPS] = 0
             squares, self.vectors = values[:rows] ** 2, adjoint.conj().T
-        self.rank, self.full_rank = int(np.count_nonzero(squares)), len(squares)
+        self.rank, self.full_rank = numerical_rank(squares), len(squares)
         # A row or column that depends on the others is no degree of freedom.
         self.rows: int = self.rank if columns > rows else rows
         self.columns: int = columns if columns > rows else self.rank

@@ -4,6 +4,7 @@ The model is X = Z B + (rank r) + noise, where Z has the class indicators. After
 filter F along the rows, the noise in cell (i, j) has the variance s_i σ_j². With U and V the
 singular vectors that are removed, a residual cell keeps the share (1 − ‖U_i‖²)(1 − ‖V_j‖²) of it.
 Each round takes one step of alternating least squares for U and V, and then fits F, s and σ.
+A missing cell takes its fitted value in each round, as in the EM algorithm, so its residual is 0.
 """
 
 from dataclasses import dataclass, replace
@@ -18,6 +19,8 @@ from .serial import lag_products, prediction_error_filter
 from .singular import Singular
 
 MOST_ROUNDS = 9
+#: Each round leaves about the share of missing cells of the error in their values.
+MOST_ROUNDS_WITH_GAPS = 40
 #: The rounds end once the variances change by less than this share of their sampling error.
 TOLERANCE = 0.3
 #: No column's share of noise in its variance is taken below this fraction of the median share.
@@ -37,8 +40,10 @@ class Regression(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Whitening:
-    data: Array  # X
+    data: Array  # X, with its gaps filled
+    gaps: tuple[Array, ...]  # the row and the column of each missing cell
     indicators: Array  # Z, N×K
+    time_series: bool  # whether F may be fitted
     axes: Array  # V, M×r
     column_variances: Array  # σ²
     row_variances: Array  # s
@@ -47,10 +52,11 @@ class Whitening:
     dispersion: float = 1.0
 
     @classmethod
-    def of(cls, data: Array, indicators: Array) -> "Whitening":
-        """With columns of one variance, and nothing else learnt yet."""
-        variances = np.mean(_squares(data), axis=0)
-        return cls(data, indicators, np.empty((len(variances), 0)), variances, np.ones(len(data)))
+    def of(cls, data: Array, indicators: Array, time_series: bool) -> "Whitening":
+        """With columns of one variance, and nothing else learnt yet. NaN is a missing cell."""
+        gaps, data = np.nonzero(np.isnan(data)), np.nan_to_num(data)
+        variances, no_axes = np.mean(_squares(data), axis=0), np.empty((data.shape[1], 0))
+        return cls(data, gaps, indicators, time_series, no_axes, variances, np.ones(len(data)))
 
     @property
     def rank(self) -> int:
@@ -59,8 +65,10 @@ class Whitening:
     @property
     def has_heavy_rows(self) -> bool:
         """Whether the rows differ in size by more than chance, and by enough to matter."""
-        beyond_chance = self.dispersion > 1.3 + 4 * np.sqrt(2 / len(self.data))
-        return bool(beyond_chance and np.std(np.log(self.row_variances)) > 0.15)
+        rows, columns = self.data.shape
+        cells = columns - np.bincount(self.gaps[0], minlength=rows)
+        beyond_chance = self.dispersion > 1.3 + 4 * np.sqrt(2 / rows)
+        return bool(beyond_chance and np.std(np.log(self.row_variances / cells)) > 0.15)
 
     @cached_property
     def svd(self) -> Singular:
@@ -79,10 +87,13 @@ class Whitening:
         """The noise beside `rank` components, starting from this whitening."""
         rows, columns = self.data.shape
         state = replace(self, axes=self.svd.axes(rank) if rank else self.axes[:, :0])
-        for _ in range(MOST_ROUNDS):
-            state, before = state._round(fit_filter), state
+        i, j = self.gaps
+        for _ in range(MOST_ROUNDS_WITH_GAPS if i.size else MOST_ROUNDS):
+            state, before = state._round(fit_filter and self.time_series), state
             change = rows / 2 * np.var(np.log(state.column_variances / before.column_variances))
             change += columns / 2 * np.var(np.log(state.row_variances / before.row_variances))
+            moves = _squares(state.data[i, j] - before.data[i, j]) / state.column_variances[j]
+            change += moves @ (1 / state.row_variances[i]) / np.sqrt(rows * columns)
             if change < TOLERANCE**2:
                 break
         return state
@@ -98,7 +109,11 @@ class Whitening:
         return _filtered(self.serial_filter, matrix) * (self.row_variances**-0.5)[:, None]
 
     def _round(self, fit_filter: bool) -> "Whitening":
-        fit = self._regression()
+        fit, data = self._regression(), self.data
+        if self.gaps[0].size:
+            data = data.copy()
+            data[self.gaps] -= fit.residuals[self.gaps] * self.column_variances[self.gaps[1]] ** 0.5
+            fit.residuals[self.gaps] = 0
         serial_filter = self._next_filter(fit) if fit_filter else self.serial_filter
         squares = _squares(_filtered(serial_filter, fit.residuals))
         row_variances, dispersion = _row_variances(squares, fit.kept, self.rank)
@@ -113,6 +128,7 @@ class Whitening:
         noise = np.maximum(noise, squares.max(axis=0) / np.sqrt(squares.size))
         return replace(
             self,
+            data=data,
             axes=np.linalg.qr(axes / np.sqrt(noise)[:, None]).Q,
             column_variances=self.column_variances * noise,
             row_variances=row_variances,

@@ -2,10 +2,12 @@
 
 import csv
 import json
+import re
 
 import numpy as np
 import pytest
 import scipy.signal
+from sklearn.datasets import load_wine
 
 from explorer.cli import main
 from explorer.files.readers import read_covariances
@@ -111,9 +113,8 @@ def test_loadings_and_scores_have_the_tables_names_and_give_its_signal(solved):
     loadings, scores = read_csv("l.csv"), read_csv("s.csv")
     assert [row[0] for row in loadings] == ["column", "'=1+1", *NAMES[1:]]
     assert scores[0] == ["'-sample", "component_1", "component_2"]
-    assert [row[0] for row in scores[1:]] == ["'@SUM(A1)", *ids[1:5], *ids[6:]]
+    assert [row[0] for row in scores[1:]] == ["'@SUM(A1)", *ids[1:]]
     left, right = (np.array(cells)[1:, 1:].astype(float) for cells in (scores, loadings))
-    signal = np.delete(signal, 5, axis=0)
     assert (left @ right.T - signal + signal.mean(axis=0)).std() < 0.35
 
 
@@ -135,7 +136,7 @@ def test_subjects_are_suggested_and_reach_the_fit(solved):
     assert (code, "both the label and the subject" in notes) == (2, True)
 
 
-def test_gaps_are_dropped_by_default_and_kept_for_the_fit_on_request(solved):
+def test_gaps_are_dropped_by_default_and_kept_on_request(solved):
     values, flags = noise(100, 8), ["--model", "fitted", "--cleaned", "c.npy"]
     values[range(10, 20), np.arange(10) % 8] = np.nan
     assert "--missing" not in solved(values, *flags)[2]
@@ -145,14 +146,16 @@ def test_gaps_are_dropped_by_default_and_kept_for_the_fit_on_request(solved):
     notes = solved(values, *flags, "--missing", "keep")[2]
     assert ("11 missing cells" in notes, "--missing" in notes) == (True, False)
     assert np.load("c.npy") == pytest.approx(clean_covariance(values))
-    for model in "noise", "classes":
-        notes = solved(values, "--model", model, "--missing", "keep")[2]
-        assert ("only complete rows" in notes, "89 rows" in notes) == (True, True)
+    assert "--missing keep" in solved(values, "--model", "noise")[2]
+    notes = solved(values, "--model", "classes", "--missing", "keep")[2]
+    assert ("only complete rows" in notes, "89 rows" in notes) == (True, True)
 
     values[range(100), np.arange(100) % 8] = np.nan
     assert "--missing keep" in solved(values, *flags)[2]
     assert solved(values, *flags, "--missing", "keep")[0] == 0
-    code, _, notes = solved(values, "--model", "noise", "--missing", "keep")
+    _, found, notes = solved(values, "--model", "noise", "--missing", "keep")
+    assert (found["components"], "100 rows" in notes, "missing cells" in notes) == (0, True, True)
+    code, _, notes = solved(values, "--model", "classes", "--missing", "keep")
     assert (code, "0 of 100 rows have no gap" in notes) == (2, True)
 
 
@@ -163,7 +166,7 @@ def test_the_count_uses_the_given_row_variances(solved):
     assert notes.startswith("No component stands out from noise with the given rows.")
     assert found["detection"]["cutoff"] == detect_in_table(values, row_variances=law).cutoff
     _, found, notes = solved(values, "--model", "noise", "--row-variances", "equal")
-    assert (found["components"] > 3, "does not fit the given rows" in notes) == (True, True)
+    assert (found["components"] > 3, "does not fit the noise model" in notes) == (True, True)
 
 
 def test_fitted_says_when_the_rows_are_serial_and_takes_either_spelling(solved):
@@ -172,3 +175,30 @@ def test_fitted_says_when_the_rows_are_serial_and_takes_either_spelling(solved):
     british = solved(values, "--model", "fitted", "--standardise")
     assert "allows for serially correlated rows" in british[2]
     assert solved(values, "--model", "fitted", "--standardize") == british
+    assert "(--no-time-series)" in british[2]
+    assert solved(values, "--model", "fitted", "--no-time-series")[1]["fit"]["serial_order"] == 0
+
+
+def test_the_count_of_rows_that_are_no_time_series_does_not_depend_on_their_order(solved):
+    values, labels = load_wine(return_X_y=True)
+    table, names = np.column_stack([labels, values]), ["kind", *NAMES[2:15]]
+    flags = ["--model", "noise", "--label", "kind"]
+    _, found, notes = solved(table, *flags, names=names)
+    assert (found["detection"]["reliable"], "(--no-time-series)" in notes) == (False, True)
+    shuffled = solved(np.random.default_rng(0).permutation(table), *flags, names=names)[1]
+    told = solved(table, *flags, "--no-time-series", names=names)[1]
+    assert told["detection"]["eigenvalues"] == pytest.approx(shuffled["detection"]["eigenvalues"])
+
+
+def test_a_glitch_is_named_and_the_weights_are_correlations(solved):
+    factor = np.random.default_rng(1).normal(size=(2000, 1))
+    values = noise(2000, 8) + factor * [3, 0, -2, 0, 1, 0.5, 0.5, 0.5]
+    values[6, :4] += 3e4
+    _, found, notes = solved(values, "--model", "noise", names=list("abcdefgh"))
+    assert (found["components"], found["detection"]["outlying_rows"]) == (1, ["8"])
+    assert "left out of the scores: 1 row (row in the file: 8)" in notes
+    weights = re.search(r"a (\S+), c (\S+), e (\S+)", notes).groups()
+    # The score is the factor and noise of variance 1/Σ loading², so x's covariance with it is this.
+    loadings = np.array([3, -2, 1])
+    right = loadings * np.sqrt(1 + 1 / 14.75) / np.sqrt(1 + loadings**2)
+    assert np.array(weights, float) == pytest.approx(right, abs=0.03)

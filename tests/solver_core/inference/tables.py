@@ -12,6 +12,12 @@ def signal(rng, shape, rank, strength=12):
     return np.sqrt(variances) * rng.normal(size=(rows, rank)) @ axes.T
 
 
+def planted(rng, shape, rank):
+    """A signal whose cells have the variance `rank`, and that with white noise of variance 1."""
+    truth = rng.normal(size=(shape[0], rank)) @ rng.normal(size=(rank, shape[1]))
+    return truth, truth + rng.normal(size=shape)
+
+
 def cells(shape, draw=np.random.Generator.standard_normal, size=1):
     return lambda rng, rank: signal(rng, shape, rank) + size * draw(rng, size=shape)
 

@@ -6,10 +6,12 @@ import pytest
 from scipy.signal import lfilter
 from sklearn.covariance import LedoitWolf
 
+from explorer.scenario.presets import ASSETS
 from solver_core import ScaleWarning, clean_covariance, fit_table
 from solver_core.inference.covariance.centred import Centred
-from solver_core.inference.covariance.observations import observations
 from solver_core.inference.covariance.recording import recording
+from solver_core.inference.observations import observations
+from solver_core.inference.repeats import distinct_rows
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -235,6 +237,52 @@ def test_an_exact_relation_is_found_in_single_precision(offset, columns):
     double, single = (fit_table(table) for table in (data, data.astype("f4")))
     assert np.count_nonzero(single.sample) == columns - 1
     assert single.cleaned == pytest.approx(double.cleaned, rel=0.01)
+
+
+@pytest.mark.filterwarnings("ignore::solver_core.ScaleWarning")
+@pytest.mark.parametrize(
+    ("shape", "gaps", "options"),
+    [
+        ((30, 60), 0, {}),
+        ((80, 20), 0, {"standardize": True}),
+        ((40, 35), 0.01, {}),
+        ((40, 50), 0, {"groups": np.arange(40) // 2, "labels": np.arange(40) % 2}),
+    ],
+)
+def test_constant_columns_change_nothing(shape, gaps, options):
+    rng = np.random.default_rng(0)
+    data = rng.normal(size=shape) * np.linspace(1, 3, shape[1])
+    data[rng.random(shape) < gaps] = np.nan
+    padded = np.insert(data, np.arange(10), 7.0, axis=1)
+    plain, found = fit_table(data, **options), fit_table(padded, **options)
+    varies = np.nanstd(padded, axis=0) > 0
+    assert found.covariance[np.ix_(varies, varies)] == pytest.approx(plain.covariance)
+    assert found.eigenvalues == pytest.approx(np.pad(plain.eigenvalues, (10, 0)))
+    assert found.spectrum.support == pytest.approx(plain.spectrum.support)
+
+
+def test_rows_that_only_share_their_largest_cells_are_no_copies():
+    rng = np.random.default_rng(0)
+    coded = rng.normal(size=(300, 200))
+    coded[:2, :190] = -999
+    tables = [
+        pd.read_csv(ASSETS / "samples/digits.csv").select_dtypes("number"),
+        coded,
+        *rng.poisson(0.05, (3, 400, 20)),
+        *(rng.normal(size=(3, 300, 40)) * (rng.random((3, 300, 40)) < 0.03)),
+    ]
+    for table in tables:
+        assert len(distinct_rows(observations(table, None, None, None, False, 1000))[0]) == len(
+            table
+        )
+
+
+def test_rows_that_are_no_time_series_are_cleaned_alike_in_any_order():
+    rng = np.random.default_rng(0)
+    data = autoregressive(rng, 100, 10, [0.8]) * np.linspace(1, 3, 10)
+    told = fit_table(data, time_series=False)
+    assert (fit_table(data).serial_order, told.serial_order) == (1, 0)
+    assert told.covariance == pytest.approx(clean_covariance(rng.permutation(data)))
 
 
 ROWS = np.random.default_rng(0).normal(size=(4, 3))

@@ -73,7 +73,7 @@ def test_a_table_without_noise_has_its_rank(shape, rank):
     rng = np.random.default_rng(0)
     data = in_random_units(rng, signal(rng, shape, rank))
     found = detect_in_table(data)
-    assert (found.count, found.reliable, found.noise) == (rank, True, "no noise")
+    assert (found.count, found.reliable, found.noise) == (rank, rank <= 5, "no noise")
     assert found.overlaps == pytest.approx(1)
     assert found.strengths == pytest.approx(found.eigenvalues[:rank])
     assert found.scores @ found.loadings.T == pytest.approx(data - data.mean(axis=0))
@@ -189,7 +189,9 @@ def test_any_small_table_gets_a_finite_answer():
         (np.zeros((5, 3)), {}, "no column that varies"),
         (np.eye(5), {"noise": "white"}, "noise is 'white'"),
         (np.eye(5), {"level": 2}, "level"),
-        ([[1, np.nan], [2, 3]], {}, "NaN"),
+        ([[1, np.nan], [2, np.nan]], {}, "column 2 of X has no value"),
+        ([[1, np.inf], [2, 3]], {}, "X has inf"),
+        (np.eye(5), {"time_series": "no"}, "time_series is 'no'"),
     ],
 )
 def test_bad_arguments_are_named(data, options, cause):

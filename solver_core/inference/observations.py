@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from ...checks import Array, proportions
-from ...model.tables import aligned, categories, column_name, labelled, row_name, table_of
+from ..checks import Array, proportions
+from ..model.tables import aligned, categories, column_name, labelled, row_name, table_of
 
 #: A row with less than this share of the largest weight changes nothing, and is left out.
 LEAST_WEIGHT = 1e-9
@@ -22,7 +22,7 @@ class Observations:
     member: Array  # each row's class, from 0 with none skipped
     groups: Array  # each row's subject, likewise
     weights: Array  # positive, and on any scale
-    rounding: Array  # a bound on each column's error if it was in single precision, or else 0
+    rounding: Array  # a bound on each column's error, or 0 unless `with_rounding` found one
     assume_centered: bool
 
     @property
@@ -62,6 +62,16 @@ class Observations:
         degrees = (self.weights * self.most_leverage) @ ~np.isnan(squares)
         return np.sqrt(self.weights @ np.fmax(squares, 0) / np.maximum(degrees, 1e-300))
 
+    def varying_columns(self) -> Array:
+        """A mask of the columns that are not constant within the classes. There must be one."""
+        varies = (np.abs(self.centred) > 0).any(axis=0)
+        if not varies.any():
+            raise ValueError("X has no column that varies within its classes")
+        return np.asarray(varies)
+
+    def with_columns(self, columns: Array) -> Self:
+        return replace(self, data=self.data[:, columns], rounding=self.rounding[columns])
+
     def divided_by(self, scales: Array) -> Self:
         return replace(self, data=self.data / scales, rounding=self.rounding / scales)
 
@@ -90,7 +100,7 @@ def observations(
     assume_centered: bool,
     most_columns: int,
 ) -> Observations:
-    """The validated arguments of `fit_table`, without the rows that have no weight."""
+    """The validated arguments, without the rows that have no weight."""
     if assume_centered and labels is None:  # one row is then enough
         data = table_of(X, most_columns, allow_missing=True)
         member = np.zeros(len(data), int)
@@ -111,9 +121,7 @@ def observations(
         raise ValueError(f"{row_name(X, kept[empty.argmax()])} of X has no value; drop it")
     if len(kept) > 1 and not found.groups.any():
         raise ValueError("groups has one subject only; give two or more, or leave groups out")
-    if (spread := np.nanmax(np.abs(found.centred))) and not 1e-90 < spread < 1e90:
-        raise ValueError("X varies by more than 1e90 or less than 1e-90; rescale it")
-    return _with_rounding(found)
+    return found
 
 
 def checked_weights(sample_weight: ArrayLike | None, X: ArrayLike, count: int) -> Array:
@@ -125,7 +133,7 @@ def checked_weights(sample_weight: ArrayLike | None, X: ArrayLike, count: int) -
     return np.asarray(shares / shares.max())
 
 
-def _with_rounding(observed: Observations) -> Observations:
+def with_rounding(observed: Observations) -> Observations:
     """Single precision is recognised by the values, since they may have been converted since."""
     data = observed.data
     with np.errstate(over="ignore"):
