@@ -13,10 +13,11 @@ test: lint
 	$(BIN)/pytest -n 2 --dist loadfile
 	$(BIN)/python -m tests.wheel
 
-lint: $(VENV)/.test
+lint: $(VENV)/.test $(VENV)/.oxlint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(VENV)/node_modules/.bin/oxlint --deny-warnings explorer
 
 soak: $(VENV)/.test
 	$(BIN)/python -m tests.soak
@@ -46,6 +47,10 @@ $(BIN)/python:
 
 $(VENV)/.app: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+$(VENV)/.oxlint: | $(BIN)/python
+	npm install --silent --no-save --prefix $(VENV) oxlint@1.20.0
 	touch $@
 
 $(VENV)/.%: pyproject.toml | $(BIN)/python

@@ -43,7 +43,7 @@ EDGES = {position: right_edge(position) for position in POSITIONS}
 
 
 def shows(user: Visitor, position: float) -> bool:
-    return bool(user.limits) and abs(user.limits[1] / EDGES[position] - 1) < 1e-4
+    return abs(user.right / EDGES[position] - 1) < 1e-4
 
 
 async def student(user: Visitor, seed: int, period: int) -> tuple[list[float], bool]:
@@ -74,7 +74,7 @@ async def keep_solving(user: Visitor) -> float:
     """Ask for a fresh solve whenever none runs. Returns the share of the time that one did."""
     busy, rng = [], np.random.default_rng()
     for _ in range(SECONDS):
-        busy.append(user.progress >= 0)
+        busy.append("…" in user.status)
         if not busy[-1]:
             user.slide(rng.choice(POSITIONS))
         await asyncio.sleep(1)

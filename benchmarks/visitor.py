@@ -29,11 +29,11 @@ def _map(**entries: object) -> dict[str, object]:
 
 
 class Visitor:
-    """`limits` is the x range of the latest curve, and `status` the latest status line."""
+    """`right` is the end of the latest curve's axis, and `status` the latest status line."""
 
     def __init__(self) -> None:
-        self.limits: list[float] = []
-        self.status, self.progress = "", -1.0
+        self.right = 0.0
+        self.status = ""
         #: When the first curve arrived.
         self.first_curve: float | None = None
         self._ids: dict[str, str] = {}
@@ -65,9 +65,9 @@ class Visitor:
 
     def slide(self, position: float) -> None:
         """Move the γ slider to a position, which is log₁₀ γ, and let go."""
-        for held in (True, False):
-            move = _map(key="/slider gamma", value=[position, held], id=next(self._numbers))
-            self._raise("data_event", model={"id": self._ids[SLIDER]}, data=move)
+        for name, new in ("held", True), ("value", float(f"{10**position:.3g}")), ("held", False):
+            change = {"kind": "ModelChanged", "model": {"id": self._ids[SLIDER]}}
+            self._send("PATCH-DOC", {"events": [change | {"attr": name, "new": new}]})
 
     async def until(self, condition: Callable[[], object], seconds: float = 120) -> None:
         async with asyncio.timeout(seconds):
@@ -94,14 +94,15 @@ class Visitor:
         for model in _objects(content) if has_models else ():
             attributes = model.get("attributes", {})
             self._ids[str(attributes.get("label") or attributes.get("name"))] = model["id"]
-            if "/slider gamma" in attributes.get("data", {}).get("attributes", {}).get("shown", ""):
-                self._ids[SLIDER] = model["id"]
+            if attributes.get("name") == "density":
+                self._ids["axis"] = attributes["x_range"]["id"]
+            if "status-line" in attributes.get("css_classes", ()):
+                self._ids["status"] = model["id"]
             if attributes.get("name") == "curve" and self.first_curve is None:
                 self.first_curve = time.perf_counter()
         for event in content.get("events", ()):
-            if event.get("attr") == "done":
-                self.progress = event["new"]
-            if event.get("attr") == "text":
+            changed = event.get("model", {}).get("id"), event.get("attr")
+            if changed == (self._ids.get("status"), "text"):
                 self.status = event["new"]
-            if event.get("attr") == "data" and event["model"]["id"] == self._ids.get("limits"):
-                self.limits = dict(event["data"]["entries"])["x"]
+            if changed == (self._ids.get("axis"), "end"):
+                self.right = event["new"]

@@ -31,6 +31,7 @@ ORDER = {
         "reading",
         "tables",
         "results",
+        "plots",
         "files",
         "work",
         "views",
@@ -47,10 +48,29 @@ FORBIDDEN = {
     "explorer/reading": (*WIDGETS, "holoviews", "param"),
     "explorer/tables": (*WIDGETS, "holoviews", "param"),
     "explorer/results": (*WIDGETS, "holoviews", "param"),
+    "explorer/plots": ("panel", "param"),
     "explorer/files": (*WIDGETS, "param"),
     "explorer/work": (*WIDGETS, "holoviews"),
     "explorer/views": ("explorer.work.engine", "explorer.scenario.mixture", "scipy"),
 }
+
+
+#: Private by their spelling, but documented by Python or by Panel.
+DOCUMENTED = {
+    "_asdict",
+    "_replace",
+    "_fields",
+    "_make",
+    "_exit",
+    "_send_msg",
+    "_esm",
+    "_importmap",
+    "_rename",
+}
+#: Set in the bodies of our own subclasses.
+OURS = {"_names", "_watch", "_cleaning"}
+#: BokehJS documents its models, and not its views or its modules.
+INSIDE_BOKEHJS = r"Bokeh\.(?:index|require)|\bshadow_el\b|(?<=\.)(?:frame\b|_\w+)"
 
 
 def imported(folder):
@@ -115,23 +135,42 @@ def test_no_code_that_runs_in_threads_swaps_the_warning_filters():
     assert [path for path in users if not path.startswith("explorer/cli/")] == []
 
 
-def test_the_manual_lists_each_private_name_of_a_library_that_the_app_uses():
-    """A private name is a library's if the app never defines it for itself or for a class."""
+def private_names(path):
+    """Those of libraries: used on another object, inherited, or set in a subclass's body."""
     used, defined = set(), set()
-    for path in (ROOT / "explorer").rglob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-            match node:
-                case ast.Attribute(value=ast.Name(id="self"), ctx=ast.Store(), attr=name):
-                    defined.add(name)
-                case ast.FunctionDef(name=name) | ast.AsyncFunctionDef(name=name):
-                    defined.add(name)
-                case ast.Name(id=name, ctx=ast.Store()):
-                    defined.add(name)
-                case ast.Attribute(attr=name):
-                    used.add(name)
-                case ast.Call(func=ast.Name(id="getattr"), args=[_, ast.Constant(value=name), *_]):
-                    used.add(name)
-    private = {name for name in used - defined if re.fullmatch("_[a-z_]*[a-z]", name)}
-    documented = {"_asdict", "_replace", "_fields", "_exit", "_send_msg"}
-    manual = (ROOT / "docs/code.md").read_text("utf-8")
-    assert private - documented == set(re.findall(r"`(_[a-z_]+)`", manual))
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        match node:
+            case ast.Attribute(value=ast.Name(id="self"), ctx=ast.Store(), attr=name):
+                defined.add(name)
+            case ast.FunctionDef(name=name) | ast.AsyncFunctionDef(name=name):
+                defined.add(name)
+            case ast.ClassDef(bases=bases, body=body):
+                targets = (
+                    getattr(line, "targets", [getattr(line, "target", None)]) for line in body
+                )
+                own = {name.id for names in targets for name in names if isinstance(name, ast.Name)}
+                is_plain = not bases or ast.unparse(bases[0]) in ("NamedTuple", "Settings")
+                (defined if is_plain else used).update(own)
+            case ast.Attribute(attr=name) | ast.alias(name=name):
+                used.add(name)
+            case ast.Call(
+                func=ast.Name(id="getattr" | "hasattr" | "setattr"),
+                args=[_, ast.Constant(value=name), *_],
+            ):
+                used.add(name)
+    return {name for name in used if re.fullmatch("_[a-z_]*[a-z]", name)}, defined
+
+
+def test_the_manual_lists_each_private_name_of_a_library_that_we_use():
+    used, defined = (
+        set().union(*sets)
+        for sets in zip(
+            *(private_names(path) for package in ORDER for path in (ROOT / package).rglob("*.py")),
+            strict=True,
+        )
+    )
+    for path in (ROOT / "explorer").rglob("*.js"):
+        used |= set(re.findall(INSIDE_BOKEHJS, path.read_text("utf-8")))
+    manual = (ROOT / "docs/code.md").read_text("utf-8").partition("## Private names")[2]
+    listed = set(re.findall(r"`([\w.]+)`", "".join(re.findall(r"(?m)^\|[^|]*", manual))))
+    assert used - defined - DOCUMENTED - OURS == listed

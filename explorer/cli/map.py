@@ -4,7 +4,6 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from ..files.exports.map_figure import map_figure
 from ..files.exports.tables import as_csv
 from ..reading import parse_number
 from ..results.bulk_map import Chart, chart_of
@@ -39,6 +38,8 @@ def run(arguments: argparse.Namespace) -> int:
         if modelled:
             table.write_files(arguments, modelled.study, notes)
     if arguments.plot:
+        from ..files.exports.figure import map_figure  # it is slow to import
+
         Path(arguments.plot).write_bytes(map_figure(chart, scenario, suffix(arguments.plot)))
     if arguments.csv:
         Path(arguments.csv).write_text(_csv(chart), "utf-8")

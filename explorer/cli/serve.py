@@ -59,6 +59,7 @@ def serve(
     origins: Sequence[str] = (),
     processes: int = 1,
     lessons: Sequence[Path] = (),
+    handed_over: Path | None = None,
 ) -> None:
     """Take over the process. `announce` is given the page's address once the port is open."""
     reachable = EVERY_INTERFACE.get(address, address)
@@ -72,7 +73,7 @@ def serve(
     try:
         # With several processes, only the children return from this call.
         server = pn.io.server.get_server(
-            {ROUTE: lambda: _page(lessons)},
+            {ROUTE: lambda: _page(lessons, handed_over)},
             address=address,
             port=port,
             title=TITLE,
@@ -104,14 +105,14 @@ def _allow(origins: Sequence[str]) -> None:
     settings.allowed_ws_origin.set_value(allowed)
 
 
-def _page(lessons: Sequence[Path]) -> pn.viewable.Viewable:
+def _page(lessons: Sequence[Path], handed_over: Path | None) -> pn.viewable.Viewable:
     # Panel sets this as it writes the HTML. A process that gets only the websocket would
     # otherwise send the browser to a CDN for stylesheets.
     pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
     request = pn.state.curdoc.session_context.request
     if (request.host or "").startswith("["):
         request.host = "localhost"  # Panel cannot split an IPv6 host, and we never read it
-    return serve_page(lessons)
+    return serve_page(lessons, handed_over)
 
 
 def end_with_parent(reader: int) -> None:

@@ -10,14 +10,13 @@ from urllib.parse import parse_qsl, urlsplit
 from solver_core import ConvergenceWarning, FiniteSizeWarning, MisfitWarning, ScaleWarning
 
 from ..files import imports
-from ..files.exports import animation, handout, script, tables
-from ..files.exports.figure import FORMATS, figure
+from ..files.exports import script, tables
 from ..files.links import link_of, scenario_at
 from ..files.stored import from_json, to_json
 from ..reading import parse_list, parse_number, read_covariances, read_draws, read_observed
 from ..results.film import film
 from ..results.observed import judge
-from ..results.spectrum import Solved, solve_scenario
+from ..results.spectrum import Solve, Solved, solve_scenario
 from ..results.verdict import as_data, verdict
 from ..scenario import limits
 from ..scenario.edits import Edits
@@ -32,6 +31,7 @@ from .console import progress_bar, say
 from .paths import read_file, suffix
 
 NOT_CONVERGED = 1
+FORMATS = ("svg", "png", "pdf")
 LOCAL_PAGE = "http://127.0.0.1:5006/explorer"
 
 
@@ -182,10 +182,14 @@ def _write_files(arguments: argparse.Namespace, solved: Solved, notes: list[str]
     for flag, make in texts.items():
         if path := getattr(arguments, flag):
             Path(path).write_text(make(), "utf-8")
+    if not (arguments.html or arguments.gif or arguments.plot):
+        return
+    from ..files.exports import animation, figure, handout  # they are slow to import
+
     if arguments.html:
         Path(arguments.html).write_bytes(handout.html(film(scenario, GAMMA)))
     if arguments.gif:
         Path(arguments.gif).write_bytes(animation.gif(film(scenario)))
     if arguments.plot:
-        drawn = figure(scenario, solved, None, suffix(arguments.plot), notes)
+        drawn = figure.figure(scenario, {Solve: solved}, suffix(arguments.plot), notes)
         Path(arguments.plot).write_bytes(drawn)

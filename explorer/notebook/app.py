@@ -1,13 +1,20 @@
 """The whole app in a frame, served by a child process."""
 
 import os
+import secrets
 import socket
 import subprocess
 import sys
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from ..files.links import link_of
+from ..files.stored import to_json
 from ..scenario import presets
+from ..scenario.settings import Scenario
+from .source import Source, scenario_from
 
 HOST = "127.0.0.1"
 #: In pixels: the least at which the density and a tab are both in view.
@@ -25,16 +32,18 @@ class Frame:
         return f'<iframe src="{self.url}" title="ESD Explorer" style="{style}"></iframe>'
 
 
-def app(preset: str = presets.OPENING_PRESET) -> Frame:
-    """The whole app, opened on a preset. It is live for as long as the kernel runs.
+def app(source: Source = presets.OPENING_PRESET, *, preset: str | None = None) -> Frame:
+    """The whole app, opened on a model. It is live for as long as the kernel runs.
 
     It is served by a child process, so the browser must run on the kernel's machine. Elsewhere
     use `Controls`.
 
     Parameters
     ----------
-    preset : str, default "two-populations"
-        The name of a preset, as in the page's address.
+    source : str, path-like or Mixture, default "two-populations"
+        The name of a preset, a Mixture, a scenario file or a link. The page's limits apply.
+    preset : str, optional
+        Another name for `source`.
 
     Returns
     -------
@@ -46,8 +55,11 @@ def app(preset: str = presets.OPENING_PRESET) -> Frame:
     >>> app("two-deltas").url.endswith("/explorer?preset=two-deltas")
     True
     """
-    presets.preset(preset)  # a wrong name raises here, not in the page
-    return Frame(f"{_SERVER.address()}?preset={preset}")
+    source = preset or source
+    scenario, address = scenario_from(source), _SERVER.address()
+    if isinstance(source, str) and source in presets.presets():
+        return Frame(f"{address}?preset={source}")
+    return Frame(f"{address}?{link_of(scenario) or _SERVER.hand_over(scenario)}")
 
 
 class _Server:
@@ -67,6 +79,16 @@ class _Server:
             self._start()
         return self._address
 
+    def hand_over(self, scenario: Scenario) -> str:
+        """The query for a scenario that is too large for a link, and so goes as a file."""
+        name = secrets.token_hex(8)
+        Path(self._folder.name, name).write_text(to_json(scenario), "utf-8")
+        return f"file={name}"
+
+    @cached_property
+    def _folder(self) -> TemporaryDirectory[str]:
+        return TemporaryDirectory(prefix="esd-explorer-")
+
     def stop(self) -> None:
         if self._process:
             self._process.communicate()
@@ -76,7 +98,7 @@ class _Server:
         # The kernel may have found this package through a change to sys.path.
         paths = [str(Path(__file__).resolve().parents[2]), os.environ.get("PYTHONPATH")]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", __name__],
+            [sys.executable, "-P", "-m", __name__, self._folder.name],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             text=True,
@@ -107,7 +129,7 @@ def _serve() -> None:
     with socket.create_server((HOST, 0)) as spare:
         port = spare.getsockname()[1]
     end_with_parent(sys.stdin.fileno())
-    serve(HOST, port, announce)
+    serve(HOST, port, announce, handed_over=Path(sys.argv[1]))
 
 
 if __name__ == "__main__":

@@ -1,47 +1,46 @@
-"""A spectrum as a HoloViews plot."""
+"""The library's results as HoloViews objects."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import holoviews as hv
-from bokeh.models import LogAxis, LogTickFormatter
+import panel as pn
 
 from solver_core import Spectrum
 
-from ..files.exports.overlay import Drawing
-from ..results.axes import Axes
-from ..views.plots.ticks import label_log_axes, plain_numbers
-
-
-def _label_axes(drawn: Any, _: object) -> None:
-    label_log_axes(drawn.state)
-    for axis in drawn.state.select(LogAxis):
-        if isinstance(axis.formatter, LogTickFormatter):
-            axis.formatter = plain_numbers()
-
-
-WIDTH = 700
-LOOK = {"width": WIDTH, "height": 350, "hooks": [_label_axes]}
+from ..plots import density, solver, splitting
+from ..plots.elements import BACKENDS, overlay
+from ..plots.main import spectrum_marks
+from ..plots.marks import Picture
+from ..results.axes import Axes, Axis
+from ..results.map_picture import regions
+from ..results.phase import sweep_of
+from ..results.probe import outcome, relief_of
+from ..scenario.limits import PAGE
+from ..scenario.settings import Population
 
 
 def plot(
-    spectrum: Spectrum, *, log_x: bool = False, log_y: bool = False, cdf: bool = False
-) -> hv.Overlay:
-    """The density or the CDF, with the bulks shaded and the atom marked.
+    result: object, *, log_x: bool | None = None, log_y: bool | None = None, cdf: bool = False
+) -> hv.Overlay | hv.Layout:
+    """A result as the page draws it, for HoloViews' Bokeh and Matplotlib backends.
 
     Parameters
     ----------
-    spectrum : Spectrum
-        The result of `solve`.
-    log_x : bool, default False
-        A logarithmic x axis. The density is then drawn as x·f(x), so that area is still mass.
-    log_y : bool, default False
-        A logarithmic y axis, which shows faint bulks.
+    result : Spectrum, list of Spectrum, SplittingMap, Landscape or Trace
+        What `solve`, `sweep`, `splitting_map`, `landscape` or `trace` returned.
+    log_x : bool, optional
+        For a spectrum or a sweep: a logarithmic x axis. The density is then drawn as x·f(x), so
+        that area is still mass. By default only a sweep has one.
+    log_y : bool, optional
+        For a spectrum or a sweep: a logarithmic y axis. By default only a sweep over more than a
+        factor of 30 has one.
     cdf : bool, default False
-        Draw the cumulative distribution function in place of the density.
+        For a spectrum: draw the cumulative distribution function in place of the density.
 
     Returns
     -------
-    holoviews.Overlay
+    holoviews.Overlay, or for a trace a holoviews.Layout of two
         It shows itself at the end of a cell, and takes `.opts(...)` and further layers.
 
     Examples
@@ -50,19 +49,65 @@ def plot(
     >>> type(plot(solve(Mixture([[1, 8]], gamma=0.5)), log_x=True)).__name__
     'Overlay'
     """
-    if not isinstance(spectrum, Spectrum):
-        raise TypeError(f"plot needs the Spectrum from solve(...), not {type(spectrum).__name__}")
+    pictures = _pictures(result, log_x, log_y, cdf)
     load_extension()
-    drawing = Drawing(spectrum, Axes(log_x, log_y, cdf))
-    drawing.bulks()
-    drawing.curve()
-    if spectrum.atom:
-        drawing.atom()
-    return drawing.overlay(**LOOK)
+    plots = [overlay(picture, *BACKENDS, legend=len(pictures) == 1) for picture in pictures]
+    if len(plots) == 1:
+        return plots[0]
+    for each in plots:
+        each.opts(backend="bokeh", width=380).opts(backend="matplotlib", aspect="square")
+    pair = hv.Layout(plots)
+    pair.opts(backend="matplotlib", sublabel_format="", shared_axes=False)
+    return pair.opts(backend="bokeh", shared_axes=False)
+
+
+def _pictures(result: Any, log_x: bool | None, log_y: bool | None, cdf: bool) -> list[Picture]:
+    if isinstance(result, Spectrum):
+        return [_spectrum(result, Axes(bool(log_x), bool(log_y), cdf))]
+    if isinstance(result, list | tuple) and all(isinstance(esd, Spectrum) for esd in result):
+        return [_sweep(result, log_x is not False, log_y)]
+    match type(result).__name__:
+        case "SplittingMap":
+            axes = map(Axis, "xy", (result.x_range, result.y_range), result.log)
+            across, up = axes
+            return [
+                splitting.bulk_map(across, up, result.curves, regions(result.count, across, up))
+            ]
+        case "Landscape":
+            return [solver.landscape(relief_of(result), {})]
+        case "Trace":
+            residual, height = solver.traces({"Iterates": result})
+            return [residual._replace(title=f"{residual.title}: {outcome(result)}"), height]
+    raise TypeError(
+        "plot needs the result of solve, sweep, splitting_map, landscape or trace, not "
+        f"{type(result).__name__}"
+    )
+
+
+def _spectrum(esd: Spectrum, axes: Axes) -> Picture:
+    window, count = axes.window([esd]), len(esd.mixture.weights)
+    populations = [
+        Population(name=f"population {k + 1}", colour=k % PAGE.populations) for k in range(count)
+    ]
+    rug = (
+        density.true_eigenvalues(window, esd.mixture, populations)
+        if count <= PAGE.populations
+        else ()
+    )
+    return Picture("density", window.x_axis, window.y_axis, [*spectrum_marks(window, esd), *rug])
+
+
+def _sweep(spectra: Sequence[Spectrum], log_x: bool, log_y: bool | None) -> Picture:
+    if len(spectra) < 2:
+        raise ValueError(f"result has {len(spectra)} spectra; a sweep needs at least 2")
+    found = sweep_of(spectra)
+    if log_y and found.values[0] <= 0:
+        raise ValueError("log_y is True, but the swept values reach 0; give False")
+    return splitting.sweep(found, log_x, found.parameter.log if log_y is None else log_y)
 
 
 def load_extension() -> None:
-    # The name is private to HoloViews. Without it, each plot only loads the scripts again.
-    if not getattr(hv.extension, "_loaded", False):
-        # The scripts go into the notebook itself, which then draws without a network.
+    """Unless the user has loaded HoloViews. All goes into the notebook, for use offline."""
+    if not hv.Store.loaded_backends():
+        pn.config.inline = True  # or Panel's stylesheets would come from its CDN
         hv.extension("bokeh", inline=True, logo=False)

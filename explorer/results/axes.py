@@ -1,20 +1,46 @@
 """What a spectrum looks like on a choice of axes, and the limits that show it well."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver_core import Spectrum
 
 from ..scenario.matrix import Array
-from ..scenario.settings import View
+from ..scenario.parameters import Parameter
+from ..scenario.settings import View, Zoom
 from ..scenario.wording import percent
 from .spacing import along_axis, uncrowded
 
 Limits = tuple[float, float]
 #: This many labels such as 12.3% fit side by side on a projector.
 MOST_BULK_LABELS = 11
+
+
+class Axis(NamedTuple):
+    label: str
+    span: Limits
+    log: bool = False
+
+    @classmethod
+    def of(cls, parameter: Parameter) -> "Axis":
+        return cls(parameter.label, parameter.span, parameter.log)
+
+    @classmethod
+    def around(cls, label: str, values: Array, log: bool = False) -> "Axis":
+        """One that holds the finite values, with a margin."""
+        values = values[np.isfinite(values) & (values > 0 if log else True)]
+        low, high = (float(values.min()), float(values.max())) if values.size else (1, 1)
+        if high - low <= 1e-12 * abs(high):
+            low, high = sorted([low / 2, 2 * high]) if high else (-1, 1)
+        tight = cls(label, (low, high), log)
+        return cls(label, (tight.at(-0.05), tight.at(1.05)), log)
+
+    def at(self, share: Any) -> Any:
+        """The value at a share of the way along it."""
+        low, high = self.span
+        return low * (high / low) ** share if self.log else low + (high - low) * share
 
 
 class Axes(NamedTuple):
@@ -99,6 +125,24 @@ class Window(NamedTuple):
     up: Limits
 
     @property
+    def x_axis(self) -> Axis:
+        return Axis("Eigenvalue x", self.across, self.axes.log_x)
+
+    @property
+    def y_axis(self) -> Axis:
+        return Axis(self.axes.label, self.up, self.axes.log_y)
+
+    def zoomed(self, zoom: Zoom | None) -> "Window":
+        """A zoom that these axes cannot show is ignored."""
+        if zoom is None:
+            return self
+        logs = self.axes.log_x, self.axes.log_y
+        fits = (
+            low < high and (low > 0 or not log) for (low, high), log in zip(zoom, logs, strict=True)
+        )
+        return Window(self.axes, *zoom) if all(fits) else self
+
+    @property
     def floor(self) -> float:
         """A log axis has no zero, so zeros go just below the frame."""
         return self.up[0] / 10 if self.axes.log_y else 0.0
@@ -111,8 +155,7 @@ class Window(NamedTuple):
 
     def level(self, share: float) -> float:
         """The height at a share of the frame."""
-        low, high = self.up
-        return low * (high / low) ** share if self.axes.log_y else low + (high - low) * share
+        return float(self.y_axis.at(share))
 
     def curve(self, esd: Spectrum) -> tuple[Array, Array]:
         """A CDF runs across the whole frame, and jumps at 0."""
@@ -129,8 +172,12 @@ class Window(NamedTuple):
     def bulks(self, esd: Spectrum) -> Bands:
         """Each bulk is labelled with its mass. Where labels overlap, the larger mass stays."""
         left, right = np.maximum(esd.support, self.across[0]).T
-        middle = np.sqrt(left) * np.sqrt(right) if self.axes.log_x else (left + right) / 2
-        order = np.argsort(-esd.masses.round(9), kind="stable")[: 10 * MOST_BULK_LABELS]
+        end = np.minimum(right, self.across[1])
+        middle = np.sqrt(left) * np.sqrt(end) if self.axes.log_x else (left + end) / 2
+        order = np.argsort(-esd.masses.round(9), kind="stable")
+        order = order[(left <= end)[order] & (right > self.across[0])[order]][
+            : 10 * MOST_BULK_LABELS
+        ]
         places = along_axis(middle[order, None], self.across, self.axes.log_x)
         shown = set(order[uncrowded(places, 1 / MOST_BULK_LABELS)])
         labels = [percent(mass) if k in shown else "" for k, mass in enumerate(esd.masses)]

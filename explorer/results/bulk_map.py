@@ -13,6 +13,7 @@ from ..scenario.matrix import Array
 from ..scenario.parameters import Parameter, mapped
 from ..scenario.settings import Scenario
 from .analysis import Progress
+from .axes import Axis
 from .family import ModelFamily, OverFamily
 from .map_picture import Regions, regions
 
@@ -41,7 +42,7 @@ def chart_of(
     family: ModelFamily, scenario: Scenario, progress: Progress, curves: list[Array] | None = None
 ) -> Chart:
     """The whole map. Each curve is also appended to `curves` as soon as it is found."""
-    across, up = family.parameters
+    across, up = map(Axis.of, family.parameters)
     found = splitting_map(
         partial(family.mixture, scenario),
         across.span,

@@ -7,8 +7,9 @@ import numpy as np
 
 from ..scenario.matrix import Array
 from ..scenario.parameters import GAMMA, Eigenvalue, Multiplicity
+from ..scenario.settings import Scenario
+from .axes import Axis
 from .family import ModelFamily
-from .map_picture import along
 
 POINTS = 400
 
@@ -22,11 +23,17 @@ def has_closed_form(family: ModelFamily) -> bool:
     return is_pair and not others and rows.kind == "equal" and has_gamma and has_entry
 
 
+def shown_formula(family: ModelFamily, scenario: Scenario) -> Array:
+    """The closed form, or no rows if it is not asked for or there is none."""
+    is_shown = scenario.view.map_formula and has_closed_form(family)
+    return closed_form(family) if is_shown else np.empty((0, 2))
+
+
 def closed_form(family: ModelFamily) -> Array:
     """Rows (x, y) on the map's axes. They are NaN where γ* is off the map."""
     gamma, entry = sorted(family.parameters, key=lambda p: p.name != GAMMA)
     assert isinstance(entry, Eigenvalue | Multiplicity)
-    spec, values = family.fixed.covariances[0], along(entry, POINTS)
+    spec, values = family.fixed.covariances[0], Axis.of(entry).at(np.linspace(0, 1, POINTS))
     t, w = (
         np.tile(pair, (POINTS, 1)).astype(float)
         for pair in (spec.eigenvalues, spec.multiplicities or (1, 1))

@@ -13,8 +13,10 @@ from ..scenario.settings import Scenario
 from ..scenario.wording import counted
 from .axes import Axes, Window
 from .family import ModelFamily
+from .observed import Seen, seen
 from .pinned import solve_pinned
 from .playback import around
+from .spectrum import solve_scenario
 
 #: The most frames at a critical value. The offline page then stays far below 5 MB.
 MOST_CRITICAL = 100
@@ -45,6 +47,8 @@ class Film(NamedTuple):
     #: The index of the still at the scenario's value.
     start: int
     pinned: Spectrum | None
+    #: The user's eigenvalues, as the page shows them at the scenario's value.
+    seen: Seen | None
 
 
 def film(scenario: Scenario, name: str | None = None) -> Film:
@@ -66,19 +70,21 @@ def film(scenario: Scenario, name: str | None = None) -> Film:
         esd = family.solve(scenario, value, _ignore, stills[-1].spectrum if stills else None)
         stills.append(Still(esd, f"{words} = {value:.4g}", value in critical))
     spectra, pinned = [still.spectrum for still in stills], solve_pinned(scenario)
-    window = _window(Axes.of(scenario.view), [*spectra, pinned] if pinned else spectra)
-    return Film(scenario, stills, window, int(np.searchsorted(values, now)), pinned)
+    observed = seen(scenario, solve_scenario(scenario)) if scenario.observed else None
+    marks = [observed.values.max()] if observed else []
+    window = _window(Axes.of(scenario.view), [*spectra, pinned] if pinned else spectra, marks)
+    start = int(np.searchsorted(values, now))
+    return Film(scenario, stills, window.zoomed(scenario.view.zoom), start, pinned, observed)
 
 
-def _window(axes: Axes, spectra: list[Spectrum]) -> Window:
+def _window(axes: Axes, spectra: list[Spectrum], marks: list[float]) -> Window:
     """Limits that hold every spectrum. Those near γ = 1 reach furthest left, and highest."""
-    across = np.array([axes.x_limits(esd) for esd in spectra])
+    left, right = axes.window(spectra, marks).across
     up = np.array([axes.y_limits(esd) for esd in spectra])
-    left = across.min()
     if axes.log_x:
-        lowest = min(esd.ppf(esd.atom + LEFT_OUT * (1 - esd.atom)) for esd in spectra)
+        lowest = min(float(esd.ppf(esd.atom + LEFT_OUT * (1 - esd.atom))) for esd in spectra)
         left = max(left, lowest / 2)
-    return Window(axes, (left, across.max()), (up.min(), up.max()))
+    return Window(axes, (left, right), (up.min(), up.max()))
 
 
 def _ignore(_: float) -> None:

@@ -8,8 +8,8 @@ from scipy import ndimage
 
 from ..scenario import palette
 from ..scenario.matrix import Array
-from ..scenario.parameters import Parameter
 from ..scenario.wording import counted
+from .axes import Axis
 
 #: About half the plot's pixels each way. The curves cover the steps between regions.
 WIDTH, HEIGHT = 440, 200
@@ -29,8 +29,8 @@ class Regions(NamedTuple):
     labels: list[Label]
 
 
-def regions(count: Callable[[Array, Array], Array], across: Parameter, up: Parameter) -> Regions:
-    x, y = along(across, 2 * WIDTH + 1)[1::2], along(up, 2 * HEIGHT + 1)[1::2]
+def regions(count: Callable[[Array, Array], Array], across: Axis, up: Axis) -> Regions:
+    x, y = across.at((np.arange(WIDTH) + 0.5) / WIDTH), up.at((np.arange(HEIGHT) + 0.5) / HEIGHT)
     counts = count(x, y[:, None]).astype(np.uint16)
     labels = []
     for bulks in map(int, np.unique(counts)):
@@ -54,11 +54,6 @@ def shades(counts: Array) -> Array:
 def outline(curves: list[Array]) -> Array:
     """The curves as one line of rows (x, y), with NaN between them."""
     return np.vstack([np.empty((0, 2)), *(np.vstack([c, [np.nan, np.nan]]) for c in curves)])
-
-
-def along(parameter: Parameter, count: int) -> Array:
-    """Values that are even on the parameter's axis."""
-    return (np.geomspace if parameter.log else np.linspace)(*parameter.span, count)
 
 
 def _innermost(piece: Array, room: tuple[int, int]) -> tuple[int, int] | None:

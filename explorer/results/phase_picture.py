@@ -10,7 +10,7 @@ from solver_core import Spectrum
 
 from ..scenario.matrix import Array
 from .axes import Axes
-from .phase import Phase
+from .phase import Sweep
 
 #: About half the plot's pixels each way, which keeps a picture under half a megabyte.
 WIDTH, HEIGHT = 520, 200
@@ -28,8 +28,8 @@ class Picture(NamedTuple):
     edges: list[Array]  # x and y, with NaN between the lines
 
 
-def picture(phase: Phase, log_x: bool, log_y: bool) -> Picture:
-    values, position = phase.values, phase.family.parameters[0].position
+def picture(phase: Sweep, log_x: bool, log_y: bool) -> Picture:
+    values, position = phase.values, phase.parameter.position
     outer = np.array([esd.support[[0, -1], [0, 1]] for esd in phase.spectra])
     # The lower edge tends to 0 near a hard edge, so a log axis cannot show all of it.
     left = np.median(outer[:, 0]) / 30 if log_x else 0.0

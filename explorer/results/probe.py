@@ -1,6 +1,6 @@
 """The solvers' iterates at one point x, and the residual log₁₀|h|² around them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -28,19 +28,23 @@ class Box(NamedTuple):
     top: float
 
 
-@dataclass(frozen=True, eq=False)
-class Probed:
-    solved: Solved
-    x: float
-    height: float
-    unknown: int
-    runs: dict[str, Any]  # what `trace` returned for each method
+class Relief(NamedTuple):
+    """A landscape, ready to be drawn."""
+
     surface: Any  # what `landscape` returned
     shades: tuple[float, float]
     contours: Array  # points (Re, Im), with NaN between the lines
     #: The part that must be in view.
     focus: Box
     spurious: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Probed:
+    solved: Solved
+    x: float
+    runs: dict[str, Any]  # what `trace` returned for each method
+    relief: Relief
 
 
 class Probe(AfterSolve[Probed]):
@@ -78,33 +82,27 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
     surface = landscape(
         mixture, z, population=unknown, window=window, size=size, device=solver.device
     )
+    fallen = [run.e[-1, unknown] for run in runs.values() if run.spurious][:1]
+    return Probed(solved, x, runs, relief_of(surface, focus, fallen))
+
+
+def relief_of(surface: Any, focus: Box | None = None, spurious: Sequence[complex] = ()) -> Relief:
+    """`spurious` are roots that are known already."""
     # The colour scale covers the low values, around the roots.
     low, high = np.quantile(surface.values, [0.0005, 0.6])
-    spurious_ends = [run.e[-1, unknown] for run in runs.values() if run.spurious][:1]
-    spurious = np.array(
-        spurious_ends + (_other_roots(surface, unknown) if len(finite) == 1 else [])
-    )
-    return Probed(
-        solved,
-        x,
-        view.height,
-        unknown,
-        runs,
-        surface,
-        shades=(low, high),
-        contours=_contours(surface, low, high),
-        focus=focus,
-        spurious=spurious,
-    )
+    others = _other_roots(surface) if np.isfinite(surface.solution).sum() == 1 else []
+    focus = focus or Box(*surface.real[[0, -1]], *surface.imag[[0, -1]])
+    roots = np.array([*spurious, *others])
+    return Relief(surface, (low, high), _contours(surface, low, high), focus, roots)
 
 
-def _other_roots(surface: Any, unknown: int) -> list[complex]:
+def _other_roots(surface: Any) -> list[complex]:
     """With one unknown h is analytic, so every local minimum of |h| is a root."""
     values = surface.values
     rows, columns = np.nonzero((values == minimum_filter(values, 5))[2:-2, 2:-2])
     minima = surface.real[columns + 2] + 1j * surface.imag[rows + 2]
     pixel = surface.real[1] - surface.real[0]
-    return list(minima[np.abs(minima - surface.solution[unknown]) > 3 * pixel][:12])
+    return list(minima[np.abs(minima - surface.solution[surface.population]) > 3 * pixel][:12])
 
 
 def outcome(run: Any) -> str:

@@ -12,7 +12,7 @@ from solver_core import EdgeNewton, Mixture, Spectrum, solve
 from ..scenario.matrix import Array
 from ..scenario.mixture import dense_size, mixture_of
 from ..scenario.settings import Scenario
-from .analysis import Analysis, Inputs, Progress, Result
+from .analysis import Analysis, Inputs, Progress, Result, Results
 
 #: An error of one pixel on a plot that is 1000 pixels high.
 PREVIEW_TOLERANCE = 1e-3
@@ -116,6 +116,12 @@ def solve_scenario(
         progress=progress,
     )
     return Solved(scenario, spectrum, time.perf_counter() - started, preview)
+
+
+def final_solve(scenario: Scenario, results: Results) -> Solved:
+    """The latest spectrum, unless it is a preview or belongs to other settings."""
+    shown = Solve(scenario, results).current
+    return shown if shown and not shown.preview else solve_scenario(scenario)
 
 
 def _commuting(mixture: Mixture) -> Mixture:

@@ -21,6 +21,8 @@ Path = tuple[str | int, ...]
 GAMMA_SPAN = (0.01, 10.0)
 #: Such as "p1.eigenvalue2"; see `parameters.py`. One that the model lacks stands for the default.
 ParameterName = Annotated[str, Field(max_length=40)]
+#: The limits across, and those up.
+Zoom = tuple[tuple[float, float], tuple[float, float]]
 
 
 class Model(NamedTuple):
@@ -143,11 +145,8 @@ class View(Settings):
     map_x: ParameterName | None = setting(None, "Across", "The map's horizontal axis.")
     map_y: ParameterName | None = setting(None, "Up", "The map's vertical axis.")
     map_formula: bool = setting(False, "Closed form", "The exact boundary for two eigenvalues.")
-
-    @property
-    def opened(self) -> str:
-        """The open tab or, within Splitting, its open view."""
-        return self.splitting if self.tab == "splitting" else self.tab
+    #: Of the density. With None its axes fit the bulks.
+    zoom: Zoom | None = None
 
 
 class Pinned(Settings):

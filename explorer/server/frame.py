@@ -8,8 +8,8 @@ from jinja2 import Environment
 from panel.viewable import Viewable
 
 from ..scenario import palette
-from ..views import phone
-from ..views.plots.charts import adding_models
+from ..views import style
+from ..views.charts.direct import adding_models
 
 TITLE = "ESD Explorer"
 HTML = Environment().from_string(Path(__file__).with_suffix(".html").read_text("utf-8"))
@@ -22,8 +22,9 @@ class Frame(pn.Template):
         super().__init__(HTML, items=parts)
         self.add_variable("heading", TITLE)
         self.add_variable("header_colour", palette.HEADER)
-        self.add_variable("phone", phone.QUERY)
-        self.add_variable("sideways", phone.SIDEWAYS)
+        self.add_variable("is_dark", pn.state.session_args.get("theme") == [b"dark"])
+        self.add_variable("phone", style.PHONE)
+        self.add_variable("sideways", style.SIDEWAYS)
 
     def __repr__(self) -> str:
         # Panel asks for this as each part is added, and would print every component again.

@@ -7,12 +7,18 @@ import panel as pn
 
 from ..files.lessons import LESSONS, linked_step
 from ..files.links import scenario_at
+from ..files.stored import from_json
 from ..results.spectrum import Solve
-from ..views.controls.sidebar import Sidebar
+from ..views.charts.density import Density
+from ..views.charts.direct import DirectChart
+from ..views.components.browser import Browser
+from ..views.controls.sidebar import sidebar
+from ..views.header.address import AddressBar
 from ..views.header.bar import header_bar
+from ..views.header.dialog import Dialog
 from ..views.header.lessons import Lessons
-from ..views.plots.density import Density
 from ..views.status import Status
+from ..views.style import look
 from ..views.tabs.strip import Tabs
 from ..work.controls import Controls
 from ..work.cost import is_tiny
@@ -24,12 +30,16 @@ from .frame import Frame
 from .turns import in_turn
 
 
-def serve_page(extra_lessons: Sequence[Path] = ()) -> Frame:
-    """The page for the current session, opened as its address asks."""
+def serve_page(extra_lessons: Sequence[Path] = (), handed_over: Path | None = None) -> Frame:
+    """The page for the current session, opened as its address asks.
+
+    `handed_over` is a notebook's folder of scenario files, one of which the address may name.
+    """
     query = {
         key: values[0].decode(errors="replace") for key, values in pn.state.session_args.items()
     }
-    store, roots = _opening_store(query), [LESSONS, *extra_lessons]
+    pn.extension("filedropper")
+    store, roots = _opening_store(query, handed_over), [LESSONS, *extra_lessons]
     lessons = Lessons(store, roots)
     if "lesson" in query:
         try:
@@ -60,8 +70,11 @@ def serve_page(extra_lessons: Sequence[Path] = ()) -> Frame:
     return page
 
 
-def _opening_store(query: Mapping[str, str]) -> Store:
+def _opening_store(query: Mapping[str, str], handed_over: Path | None) -> Store:
     try:
+        for file in handed_over.iterdir() if handed_over else ():
+            if file.name == query.get("file"):
+                return Store(from_json(file.read_bytes()))
         # Data that the browser kept can only be asked for once it has connected.
         return Store(scenario_at({} if "kept" in query else query))
     except ValueError as error:
@@ -75,12 +88,17 @@ def build_page(
 ) -> tuple[Frame, Callable[[], None]]:
     """The page with its plot and its controls, and the function that adds the open tab."""
     controls = Controls(store)
-    tabs = Tabs(controls)
+    tabs, browser = Tabs(controls), Browser(store)
+    dialog = Dialog(browser)
+    AddressBar(store, browser, query, lessons.load_outside_lesson)
+    top = Status(store), Density(controls, DirectChart)
     page = Frame(
-        header=header_bar(store, lessons, query),
-        top=pn.Column(Status(store), Density(controls), sizing_mode="stretch_both"),
-        side=pn.Column(lessons.above, Sidebar(controls).form, sizing_mode="stretch_width"),
+        header=header_bar(store, lessons, browser, dialog),
+        top=pn.Column(*top, **look(sizing_mode="stretch_both")),
+        side=pn.Column(lessons.above, sidebar(controls), **look()),
         tabs=pn.panel(tabs),
         lesson=lessons.beside,
+        dialog=pn.panel(dialog),
+        browser=browser,
     )
     return page, tabs.show

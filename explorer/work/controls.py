@@ -5,43 +5,15 @@ from typing import Any
 
 import param
 
-from solver_core import Mixture
-
 from ..scenario import edits
 from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits
-from ..scenario.mixture import mixture_of
 from ..scenario.parameters import Parameter, sweeping
 from ..scenario.rows import Rows
 from ..scenario.settings import Path, Population, Reading, Scenario, Simulation, Spike, View
 from ..scenario.solver import Solver
-from .mirror import Mirror, mirroring
+from .mirror import Mirror, mirror_of, mirroring
 from .state import Store
-
-
-@mirroring(Solver)
-class SolverControls(Mirror):
-    pass
-
-
-@mirroring(Simulation)
-class SimulationControls(Mirror):
-    pass
-
-
-@mirroring(Rows)
-class RowsControls(Mirror):
-    pass
-
-
-@mirroring(Spike)
-class SpikeControls(Mirror):
-    pass
-
-
-@mirroring(Reading)
-class ReadingControls(Mirror):
-    pass
 
 
 @mirroring(View)
@@ -49,27 +21,27 @@ class DisplayControls(Mirror):
     def _edits(self, scenario: Scenario, name: str, value: object) -> Edits:
         if name == "sweep":
             return sweeping(scenario, value)
-        return super()._edits(scenario, name, value)
+        unzoomed: Edits = {("view", "zoom"): None} if name in ("cdf", "log_x", "log_y") else {}
+        return super()._edits(scenario, name, value) | unzoomed
 
 
 class ParameterControl(Mirror):
-    """The parameter of the model that one of the view's settings chooses, and its value."""
+    """The value of the model's parameter that one of the view's settings chooses."""
 
-    choice, value = param.String(), param.Number()
-    _names = ("choice", "value")
+    value = param.Number()
+    _names = ("value",)
+    _watch = param.depends("value", watch=True)(lambda self: self._edit())
 
     def __init__(self, store: Store, setting: str, chosen: Callable[[Scenario], Parameter]) -> None:
         self.chosen = chosen
         super().__init__(store, ("view", setting))
+        store.follow(lambda: self.copy_from(store.scenario))
 
     def _values(self, scenario: Scenario, path: Path) -> dict[str, object]:
-        parameter = self.chosen(scenario)
-        return {"choice": parameter.name, "value": parameter.value(scenario)}
+        return {"value": self.chosen(scenario).value(scenario)}
 
     def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
-        if name == "value":
-            return self.chosen(scenario).edits(scenario, value)
-        return sweeping(scenario, value) if self.path[1] == "sweep" else {self.path: value}
+        return self.chosen(scenario).edits(scenario, value)
 
 
 @mirroring(Covariance)
@@ -87,9 +59,9 @@ class CovarianceControls(Mirror):
 class PopulationControls(Mirror):
     """`weight` is the share of the rows. Setting it rescales the others."""
 
-    def __init__(self, store: Store, path: Path) -> None:
-        super().__init__(store, path)
-        self.covariance = CovarianceControls(store, (*path, "covariance"))
+    def __init__(self, store: Store, path: Path, raises: bool) -> None:
+        super().__init__(store, path, raises)
+        self.covariance = CovarianceControls(store, (*path, "covariance"), raises)
 
     def copy_from(self, scenario: Scenario) -> None:
         super().copy_from(scenario)
@@ -107,11 +79,11 @@ class PopulationControls(Mirror):
 
 #: Each part of the controls, with its place in the scenario.
 PARTS: dict[str, tuple[type[Mirror], str]] = {
-    "rows": (RowsControls, "rows"),
-    "solver": (SolverControls, "solver"),
-    "simulation": (SimulationControls, "simulation"),
-    "spike": (SpikeControls, "spike"),
-    "reading": (ReadingControls, "observed_as"),
+    "rows": (mirror_of(Rows), "rows"),
+    "solver": (mirror_of(Solver), "solver"),
+    "simulation": (mirror_of(Simulation), "simulation"),
+    "spike": (mirror_of(Spike), "spike"),
+    "reading": (mirror_of(Reading), "observed_as"),
     "display": (DisplayControls, "view"),
 }
 
@@ -123,23 +95,22 @@ class Controls(Mirror):
         param.ClassSelector(class_=kind, constant=True) for kind, _ in PARTS.values()
     )
 
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
+    def __init__(self, store: Store, raises: bool = False) -> None:
+        super().__init__(store, (), raises)
         with param.edit_constant(self):
-            self.param.update({name: kind(store, (key,)) for name, (kind, key) in PARTS.items()})
+            self.param.update(
+                {name: kind(store, (key,), raises) for name, (kind, key) in PARTS.items()}
+            )
         # A removed population's object is kept, so that its watchers still work after an Undo.
         self._by_index: list[PopulationControls] = []
         store.follow(lambda: self.copy_from(store.scenario))
 
-    @property
-    def mixture(self) -> Mixture:
-        """The current model."""
-        return mixture_of(self.store.scenario)
-
     def copy_from(self, scenario: Scenario) -> None:
         count = len(scenario.populations)
         for index in range(len(self._by_index), count):
-            self._by_index.append(PopulationControls(self.store, ("populations", index)))
+            self._by_index.append(
+                PopulationControls(self.store, ("populations", index), self._raises)
+            )
         for part in (*self._by_index[:count], *(getattr(self, name) for name in PARTS)):
             part.copy_from(scenario)
         super().copy_from(scenario)

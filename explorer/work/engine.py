@@ -28,7 +28,7 @@ class Engine:
         self._failed: set[Key] = set()
         self._closed = False
         store.param.watch(self._retry, "scenario")
-        store.param.watch(self.update, ["scenario", "analyses", "dragging", "playing"])
+        store.param.watch(self.update, ["scenario", "analyses", "dragging", "playing", "lent"])
         store.param.watch(self._start_task, "task")
         self._player = Player(store, loop, dispatch)
 

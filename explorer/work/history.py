@@ -1,7 +1,7 @@
 """The changes of the model that can be undone and redone.
 
-A drag is one step: make its edits within `store.slider_held(True)`, and clear `store.dragging` on
-release. Play's frames go through `store.show_frame`.
+A drag is one step: make its edits between `store.hold(True)` and `store.hold(False)`.
+ Play's frames go through `store.show_frame`.
 """
 
 from typing import Any, NamedTuple

@@ -107,8 +107,8 @@ TRAFFIC = Traffic()
 
 def plan_for(kind: Kind, store: Store, server_busy: bool = False) -> Plan | None:
     """None if the analysis should not run now. Work in progress is then stopped."""
-    analysis, tab = store.analysis(kind), store.scenario.view.opened
-    if TABS.get(kind, tab) != tab or (isinstance(analysis, AfterSolve) and not analysis.ready):
+    analysis, is_hidden = store.analysis(kind), kind in TABS and not store.shows(TABS[kind])
+    if is_hidden or (isinstance(analysis, AfterSolve) and not analysis.ready):
         return None
     if isinstance(analysis, Solve):
         return _solve_plan(analysis, store, server_busy)

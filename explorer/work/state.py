@@ -1,7 +1,6 @@
 """One page's state: the scenario, what was computed from it, and what was typed wrongly."""
 
-from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Collection
 from typing import Any, NamedTuple
 
 import param
@@ -39,6 +38,9 @@ class Store(param.Parameterized):
     progress = param.Dict(default={}, doc="The share that is done of each long analysis.")
     analyses = param.List(default=[Solve], doc="Those that some view follows. Only these run.")
     task = param.Parameter(default=None)
+    lent = param.List(
+        default=None, doc="Tabs that stand in a user's own app, and so are always open."
+    )
     source = param.ClassSelector(class_=Source, default=Source(), instantiate=False)
 
     def __init__(self, scenario: Scenario) -> None:
@@ -56,12 +58,21 @@ class Store(param.Parameterized):
         """The table that was last used, if any."""
         return self.source.study
 
+    @property
+    def tabs(self) -> list[str]:
+        return [self.scenario.view.tab] if self.lent is None else self.lent
+
     def follow(self, show: Callable[[], None], *analyses: Kind) -> None:
         """Call `show` now, and whenever the scenario or one of these results changes."""
         self._followers.append((show, analyses))
-        self.param.watch(lambda _: show(), "scenario")
+        self.param.watch(lambda *_: show(), ["scenario", "lent"])
         show()
         self.analyses = list(dict.fromkeys([*self.analyses, *analyses]))
+
+    def shows(self, part: str) -> bool:
+        """Whether a tab, or a view of the Splitting tab, is open."""
+        view = self.scenario.view
+        return part in self.tabs or (part == view.splitting and "splitting" in self.tabs)
 
     def analysis(self, kind: type[Analysis[Result]]) -> Analysis[Result]:
         return kind(self.scenario, self.results)
@@ -116,14 +127,10 @@ class Store(param.Parameterized):
                 continue
             return self._accept(scenario, self._drop_refused({field, other}))
 
-    @contextmanager
-    def slider_held(self, held: bool) -> Iterator[None]:
-        """Within this, edits are part of a drag: one step to undo, until `dragging` is cleared."""
+    def hold(self, held: bool) -> None:
+        """While something is held, edits are part of a drag, which is one step to undo."""
         self.held = held
-        try:
-            yield
-        finally:
-            self.held = False
+        self.dragging = self.dragging and held
 
     def refuse(self, field: Path, message: str, change: Change | None = None) -> None:
         """Mark a field, and keep its change in case a later one makes it valid."""

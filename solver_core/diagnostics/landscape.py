@@ -27,12 +27,17 @@ from ..model.mixture import Mixture, whole_problem
 
 @dataclass(frozen=True)
 class Landscape:
-    """`values[i, j]` is log₁₀‖h‖² at e_k = real[j] + i·imag[i], the others held at `solution`."""
+    """`values[i, j]` is log₁₀‖h‖² at `z` and e_k = real[j] + i·imag[i], for k = `population`.
+
+    The other unknowns are held at `solution`.
+    """
 
     real: Array
     imag: Array
     values: Array
     solution: Array
+    z: complex
+    population: int
 
 
 class _Window(NamedTuple):
@@ -73,7 +78,7 @@ def landscape(
     -------
     Landscape
         The axes `real` and `imag` (size,), the `values` (size, size) with a row for each `imag`,
-        and the `solution` e (K,).
+        the `solution` e (K,), and the arguments `z` and `population`.
 
     Warns
     -----
@@ -102,7 +107,7 @@ def landscape(
         values = np.log10(np.clip(np.nan_to_num(squares, nan=np.inf), 1e-300, 1e300))
         e_by_population = np.full(len(mixture.weights), np.nan, complex)
         e_by_population[members] = solution
-        return Landscape(real, imag, values.reshape(size, size), e_by_population)
+        return Landscape(real, imag, values.reshape(size, size), e_by_population, z, population)
 
     with serial_blas(), np.errstate(all="ignore"):
         return on_device(device, size**2 * len(members) * len(problem.block.shares), compute)

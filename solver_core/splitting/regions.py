@@ -23,6 +23,8 @@ class SplittingMap:
         closed curve ends on its first point.
     converged : bool
         False if a curve may be missing.
+    x_range, y_range, log : tuple
+        The arguments of `splitting_map`.
     """
 
     curves: list[Array]
@@ -30,6 +32,18 @@ class SplittingMap:
     _window: Window = field(repr=False)
     _chords: Array = field(repr=False)  # (n, 2, 2) the positions of their starts and ends
     _corner_count: int = field(repr=False)
+
+    @property
+    def x_range(self) -> tuple[float, float]:
+        return float(self._window.low[0]), float(self._window.high[0])
+
+    @property
+    def y_range(self) -> tuple[float, float]:
+        return float(self._window.low[1]), float(self._window.high[1])
+
+    @property
+    def log(self) -> tuple[bool, bool]:
+        return bool(self._window.log[0]), bool(self._window.log[1])
 
     def count(self, x: ArrayLike, y: ArrayLike) -> Array:
         """The number of bulks, from the curves alone.

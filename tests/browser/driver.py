@@ -20,16 +20,19 @@ expect.set_options(timeout=1000 * PATIENCE_SECONDS)
 
 # Models that were replaced linger for a while, so take the newest.
 FIND = """name => [...Bokeh.documents[0].all_models].findLast(model => model.name === name)"""
-COLUMNS = f"""name => {{
-    const source = ({FIND})(name)
-    return source && Object.fromEntries(Object.entries(source.data).map(
+# A mark that is absent has no renderer, or a hidden one.
+COLUMNS = """name => {
+    const drawn = [...Bokeh.documents[0].all_models].findLast(m => m.data_source?.name === name)
+    return drawn?.visible && Object.fromEntries(Object.entries(drawn.data_source.data).map(
         ([key, column]) => [key, /^(image|xs|ys)$/.test(key) ? [column.length] : [...column]]))
-}}"""
+}"""
 PLACE = f"""([name, x, y]) => {{
-    const view = Bokeh.index.find_one(({FIND})(name))
+    const plot = ({FIND})(name), view = plot && Bokeh.index.find_one(plot)
+    if (!view?.frame?.bbox.width) return null
     const box = view.canvas_view.el.getBoundingClientRect()
     return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
 }}"""
+TWO_FRAMES = "() => new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))"
 # Our sliders span their tracks, with a thumb of 14 pixels. Other elements are the thumb itself.
 THUMB = """slider => {
     const {left, top, width, height} = slider.getBoundingClientRect()
@@ -79,7 +82,7 @@ class Explorer:
         page.on("console", lambda note: note.type == "error" and self.faults.append(note.text))
         page.on("pageerror", lambda error: self.faults.append(str(error)))
         page.on("request", self._check_request)
-        self.status = page.get_by_role("status")
+        self.status = page.get_by_role("status").locator("div").or_(page.locator("#status"))
         self.warning = page.locator(".warning")
 
     def _check_request(self, request):
@@ -124,11 +127,22 @@ class Explorer:
 
     def data(self, name):
         columns = self.page.evaluate(COLUMNS, name) or {}
-        # A layer has no source until it has had something to show.
         return defaultdict(lambda: np.empty(0), {k: np.array(v) for k, v in columns.items()})
 
     def place(self, plot, x, y):
-        return self.page.evaluate(PLACE, [plot, x, y])
+        return self.settled(lambda: self.page.evaluate(PLACE, [plot, x, y]))
+
+    def settled(self, measure):
+        """What `measure` gives, once it gives something that a paint no longer changes."""
+        found = [None]
+
+        def is_still():
+            self.page.evaluate(TWO_FRAMES)
+            found.append(measure())
+            return found[-1] is not None and found[-1] == found[-2]
+
+        self.until(is_still)
+        return found[-1]
 
     def x_range(self, plot):
         return self.page.evaluate(f"n => (r => [r.start, r.end])(({FIND})(n).x_range)", plot)

@@ -9,6 +9,7 @@ TICKS = f"""([name, side, ends]) => {{
 }}"""
 KEY_LINES = """key => {
     const room = key.getBoundingClientRect()
+    if (!room.width) return null
     const boxes = [...key.children].map(entry => entry.getBoundingClientRect())
     const fits = box => box.left >= room.left - 1 && box.right <= room.right + 1
         && box.top >= room.top - 2 && box.bottom <= room.bottom + 2
@@ -27,4 +28,11 @@ def labelled(app, plot, side, ends=None):
 
 def key_lines(app, entry):
     """The number of lines of the key with this entry, or 0 if they spill out of its room."""
-    return app.page.locator("div.key", has_text=entry).last.evaluate(KEY_LINES)
+    key = app.page.locator("div.key", has_text=entry).last
+    return app.settled(lambda: key.evaluate(KEY_LINES))
+
+
+def colour(app, mark):
+    script = """name => [...Bokeh.documents[0].all_models]
+        .findLast(model => model.data_source?.name === name)?.glyph.line_color.value"""
+    return app.page.evaluate(script, mark)

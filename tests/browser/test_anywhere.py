@@ -26,7 +26,7 @@ def test_a_phone_shows_the_data_buttons_whole_and_a_warning_above_the_plot(visit
     )
     app = visit("?preset=mp", **PHONE)
     app.press("Data", role="tab")
-    button = app.page.get_by_role("button", name="Observed values")
+    button = app.page.locator("label", has_text="Observed values")
     assert button.evaluate("button => button.scrollWidth <= button.clientWidth")
     app.upload("Data table", tmp_path / "prices.csv")
     remedy = app.page.get_by_role("button", name="Take log returns")
@@ -74,7 +74,7 @@ def test_a_plot_fills_the_window_and_comes_back(visit):
         app.until(lambda: app.place("density", 0, 0)[1] > 700)
         leave()
         app.until(lambda: app.page.evaluate(BOX, "density") == pytest.approx(before, abs=1))
-    app.until(lambda: len(app.data("corners")["re"]))
+    app.until(lambda: len(app.data("corners")["x"]))
     corner, other = (np.array(app.place("landscape plot", *z)) for z in ((0, 0), (1, 1)))
     assert other[0] - corner[0] == pytest.approx(corner[1] - other[1], rel=0.02)
 

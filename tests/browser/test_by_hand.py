@@ -184,10 +184,10 @@ def test_undo_takes_a_whole_slider_drag_and_leaves_typing_alone(visit):
     expect(box).to_have_value("1, 8")
     box.press("5")
     box.press("Enter")
-    app.until(lambda: 85 in app.data("rug")["x"])
+    app.until(lambda: 85 in app.data("rug 0")["x"])
     expect(app.box(GAMMA)).to_have_value(dragged)
     box.press("Control+z")
-    app.until(lambda: 8 in app.data("rug")["x"])
+    app.until(lambda: 8 in app.data("rug 0")["x"])
     expect(box).to_have_value("1, 8")
 
 

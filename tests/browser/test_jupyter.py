@@ -1,4 +1,4 @@
-"""Controls in a real JupyterLab."""
+"""The manual's notebook in a real JupyterLab, and its app under `panel serve`."""
 
 import json
 import os
@@ -8,15 +8,19 @@ import sys
 
 from playwright.sync_api import expect
 
-from tests.browser.driver import Explorer, free_port, running
+from tests.browser.driver import ROOT, Explorer, free_port, panel_serve, running
 
-CELLS = [
-    "import explorer\ncontrols = explorer.Controls('two-deltas')\ncontrols",
-    "controls.gamma = 0.95",
-    "print('gamma is', controls.gamma)",
-]
-TITLE = """() => Bokeh.documents.flatMap(document => [...document.all_models])
-    .findLast(model => model.type == "Title" && model.text)?.text ?? ''"""
+MANUAL = re.findall(
+    r"```python\n(.*?)```", (ROOT / "docs/notebooks.md").read_text("utf-8"), re.DOTALL
+)
+# The manual's first example is two cells.
+CELLS = [*re.split(r"(?<=end the cell here)\n", MANUAL[0]), "print('gamma is', controls.gamma)"]
+CELLS += ["controls.gamma = 0.01", "controls.widgets", "explorer.plot(controls.spectrum)"]
+
+
+BARS = """() => Bokeh.documents.flatMap(document => [...document.all_models]).filter(
+    model => model.visible && model.data_source?.name == "histogram" && model.data_source.length
+).length"""
 
 
 def notebook():
@@ -42,7 +46,7 @@ def test_python_and_the_sliders_move_each_other_and_the_plot(browser, tmp_path):
     folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
     environment = os.environ | {name: str(tmp_path / name) for name in folders}
     with running(jupyter_lab(port, tmp_path), port, env=environment, stderr=subprocess.DEVNULL):
-        app = Explorer(browser.new_page(viewport={"width": 1440, "height": 1100}))
+        app = Explorer(browser.new_page(viewport={"width": 1440, "height": 2000}))
         page = app.page
         page.route("https://**", lambda route: route.abort())
         page.goto(f"http://127.0.0.1:{port}/lab/tree/class.ipynb?token=test")
@@ -52,22 +56,52 @@ def test_python_and_the_sliders_move_each_other_and_the_plot(browser, tmp_path):
             page.locator(".jp-CodeCell .cm-content").nth(cell).click()
             page.keyboard.press("Control+Enter")
 
-        box = page.locator(".jp-OutputArea input[type=text]").first
-        run(0)
-        expect(box).to_have_value("0.5")
-        app.until(lambda: page.evaluate(TITLE).startswith("2 bulks"))
-        run(1)
-        expect(box).to_have_value("0.95")
-        app.until(lambda: page.evaluate(TITLE).startswith("1 bulk "))
-        page.get_by_role("slider", name="Aspect ratio").click(position={"x": 1, "y": 10})
-        app.until(lambda: page.evaluate(TITLE).startswith("2 bulks"))
-        expect(box).to_have_value(re.compile(r"^0\.01"))
+        page.get_by_role("menuitem", name="Run", exact=True).click()
+        page.locator(".lm-Menu").get_by_text("Run All Cells", exact=True).click()
+        box, status = app.box("Aspect ratio"), page.locator(".status-line div")
+        expect(box).to_have_value("0.01")
+        expect(app.box("Loud: weight")).to_have_value("0.2")
+        expect(status).to_contain_text(re.compile(r"^1 bulk.* m?s$"))  # and no draws
+        assert page.evaluate(BARS) == 0
+        expect(page.get_by_text("gamma is 0.95")).to_be_visible()
+
+        page.get_by_role("slider", name="Aspect ratio").first.press("End")
+        expect(box).to_have_value("10")
         run(2)
-        expect(page.get_by_text(f"gamma is {box.input_value()}")).to_be_visible()
+        expect(page.get_by_text("gamma is 10")).to_be_visible()
+        run(3)
+        expect(box).to_have_value("0.01")
         box.fill("-1")
         box.press("Enter")
-        expect(page.get_by_text("below the limit")).to_be_visible()
+        expect(page.get_by_text("below the limit").first).to_be_visible()
+        app.press("Monte Carlo")
+        app.type("Draws", 3)
+        expect(status).to_contain_text("3 draws")
+        app.until(lambda: page.evaluate(BARS))
+        page.screenshot(path="/tmp/x/nb.png")
         page.close()
-    # In a notebook, Panel links its own style sheets. The page must work without them.
-    requests = [fault for fault in app.faults if fault.startswith("request")]
-    assert [request for request in requests if ".css" not in request] == []
+    assert [fault for fault in app.faults if fault.startswith("request")] == []
+
+
+def test_the_manuals_app_is_made_of_the_pages_parts(browser, tmp_path):
+    (file := tmp_path / "mine.py").write_text(MANUAL[1], "utf-8")
+    assert len(MANUAL[1].splitlines()) <= 15
+    with running(panel_serve(port := free_port(), str(file)), port):
+        app = Explorer(browser.new_page(viewport={"width": 1440, "height": 900}))
+        app.page.goto(f"http://127.0.0.1:{port}/mine")
+        expect(app.status).to_contain_text(re.compile("^2 bulks.*5 draws"))
+        expect(app.page.get_by_text("Top edge: 18.27")).to_be_visible()
+        app.until(lambda: list(app.data("cusps")["label"]) == ["0.784"])
+        app.page.locator(".noUi-handle").press("Home")
+        expect(app.box("Aspect ratio γ = M/N, typed")).to_have_value("5")
+        expect(app.status).to_contain_text("1 bulk ")
+        app.until(lambda: app.data("now")["y"].tolist() == [5])
+        app.type("Eigenvalues", "1, -8")
+        expect(app.page.get_by_text("-8 is negative")).to_be_visible()
+        app.type("Eigenvalues", "1")
+        expect(app.page.get_by_text(f"Top edge: {(1 + 5**0.5) ** 2:.2f}")).to_be_visible()
+        app.press("Log x")
+        app.until(lambda: app.x_range("density")[0] > 0)
+        app.page.screenshot(path="/tmp/x/mine.png")
+        app.page.close()
+    assert app.faults == []

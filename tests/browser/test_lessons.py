@@ -43,7 +43,7 @@ def test_every_step_is_shown_and_the_readers_scenario_comes_back(visit):
                 step.scenario.view.tab, ignore_case=True
             )
             if step.scenario.view.tab == "bulks":
-                assert key_lines(app, "Along the eigenvector at x")
+                app.until(lambda: key_lines(app, "Along the eigenvector at x"))
     app.press("Finish")
     expect_own_scenario()
 

@@ -7,8 +7,7 @@ from scipy.integrate import cumulative_trapezoid
 
 from explorer.results.ticks import log_ticks
 from explorer.scenario.presets import presets
-from tests.browser.driver import FIND
-from tests.browser.looks import BOX, frame_size, key_lines, labelled
+from tests.browser.looks import BOX, colour, frame_size, key_lines, labelled
 
 GAMMA = "Aspect ratio γ = M/N"
 
@@ -32,7 +31,7 @@ def test_every_preset_shows_a_curve_and_a_histogram_that_agree(visit):
         expect(app.status).to_contain_text("5 draws")
         app.until(lambda log=scenario.view.log_x: largest_cdf_difference(app, log) < 0.015)
         expect(app.warning).to_be_empty()
-        assert key_lines(app, "Limit") == 1
+        app.until(lambda: key_lines(app, "Limit") == 1)
 
 
 def test_dragging_gamma_merges_the_bulks(visit):
@@ -65,24 +64,24 @@ def test_without_homotopy_the_spurious_zeros_and_the_warning_show(visit):
     curve = app.data("curve")
     assert np.count_nonzero(curve["y"][(curve["x"] > 0.5) & (curve["x"] < 3)] == 0) > 20
     app.press("Compare methods")
-    app.until(lambda: len(app.data("faults")["x"]) > 20)
-    assert app.data("other curve")["difference"].min() < -0.3
-    marked = app.data("faults")["x"].max()
+    app.until(lambda: len(app.data("spurious")["x"]) > 20)
+    assert app.data("error")["y"].min() < -0.3
+    marked = app.data("spurious")["x"].max()
     x, y = app.place("density", marked, 0.05)
     app.page.mouse.click(x + 2, y)
     app.until(lambda: app.data("probe")["x"].tolist() == [marked])
     app.type("Probe x", 2.0)
-    app.until(lambda: "inverted_triangle" in app.data("landscape marks")["marker"])
-    assert app.page.evaluate(f"({FIND})('runs').data.residual.at(-1).at(-1)") < 1e-8  # Newton's
+    app.until(lambda: len(app.data("spurious roots")["x"]))
+    assert app.data("residual of Newton")["y"][-1] < 1e-8
 
     # On a projector too the traces are whole and readable.
     for width, height, least in (1024, 768, 110), (1440, 900, 170):
         app.page.set_viewport_size({"width": width, "height": height})
         app.until(lambda right=width: 0 <= right - app.page.evaluate(BOX, "height")["right"] < 20)
         for plot in "landscape plot", "residual", "height":
-            assert app.page.evaluate(BOX, plot)["bottom"] <= height
+            app.until(lambda plot=plot, low=height: app.page.evaluate(BOX, plot)["bottom"] <= low)
             app.until(lambda plot=plot, least=least: min(frame_size(app, plot)) > least)
-        assert key_lines(app, "Fixed point") == 1
+        app.until(lambda: key_lines(app, "Fixed point") == 1)
 
 
 def test_the_bulks_tab_and_the_cdf(visit):
@@ -140,7 +139,7 @@ def test_bad_input_is_named_at_its_field_and_the_plot_stays(visit):
 
 def test_populations_are_added_edited_and_removed(visit):
     app = visit("?preset=mp&gamma=2")
-    assert app.data("atom")["label"].tolist() == ["atom at 0: 50%"]
+    assert app.data("atom")["label"].tolist() == ["  atom at 0: 50%"]
     app.press("Copy")
     expect(app.box("Name")).to_have_value("Population 2")
     app.type("Eigenvalues", "100")
@@ -150,9 +149,8 @@ def test_populations_are_added_edited_and_removed(visit):
     app.press("Remove")
     expect(app.status).to_contain_text("1 bulk ")
     expect(app.box("weight α")).to_have_count(0)
-    empty = app.page.locator("fieldset", has=app.box("Multiplicities"))
-    empty.locator(".about").hover()
-    expect(empty.locator(".tip")).to_be_visible()
+    app.page.locator("label", has_text="Multiplicities").locator(".bk-description").hover()
+    expect(app.page.get_by_text("Empty means equal")).to_be_visible()
 
 
 def test_users_share_no_state(visit):
@@ -171,8 +169,7 @@ def test_comparing_says_why_mixandmix_fails_and_a_click_shows_it(visit):
     expect(app.page.get_by_text("No point of MIXANDMIX failed")).to_be_visible()
     app.choose("Preset", "Rare and loud")
     expect(app.page.get_by_text("no point in 1 bulk with 10% of the mass")).to_be_visible()
-    app.page.wait_for_timeout(1000)  # the figure is new, and must be laid out first
-    app.page.mouse.click(*app.place("density", app.data("faults")["x"].max(), 0.05))
+    app.page.mouse.click(*app.place("density", app.data("spurious")["x"].max(), 0.05))
     expect(app.page.get_by_text("MIXANDMIX: spurious root")).to_be_visible()
 
 
@@ -213,7 +210,7 @@ def test_rows_widen_the_spectrum_and_the_fill_says_whose_bulk_is_whose(visit):
         assert labelled(app, "density", "below", ends) == pytest.approx(log_ticks(*ends, 1 / 12))
     app.press("Bulks", role="tab")
     expect(app.page.get_by_role("img", name="Loud").last).to_be_visible()
-    app.until(lambda: "#009E73" in app.data("variances")["colour"])
+    app.until(lambda: colour(app, "variances 1") == "#009E73")
     app.press("Rows")
     app.choose("Row variances", "Serially correlated")
     app.type("Correlation ρ, typed", 0.8)

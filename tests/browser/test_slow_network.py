@@ -2,19 +2,13 @@
 
 from playwright.sync_api import expect
 
-# While `held` is a list, it gets what the server sends. `sent` has the messages of the γ slider.
+# While `held` is a list, it gets what the server sends.
 HOLD_BACK = """
 window.held = null
-window.sent = []
 const {set} = Object.getOwnPropertyDescriptor(WebSocket.prototype, "onmessage")
 Object.defineProperty(WebSocket.prototype, "onmessage", {set(handle) {
     set.call(this, event => held ? held.push(() => handle(event)) : handle(event))
 }})
-const send = WebSocket.prototype.send
-WebSocket.prototype.send = function (data) {
-    if (String(data).includes("/slider gamma")) sent.push(data)
-    send.call(this, data)
-}
 """
 LET_THROUGH = "() => { const late = held; held = null; late.forEach(deliver => deliver()) }"
 
@@ -27,11 +21,10 @@ def test_late_answers_move_no_thumb_and_replace_no_typing(visit):
     page.mouse.move(x, y)
     page.mouse.down()
     page.mouse.move(x - 60, y, steps=20)
-    assert page.evaluate("sent.length") == 1
     position = slider.input_value()
     page.evaluate(LET_THROUGH)
     expect(typed).to_have_value(f"{10 ** float(position):.3g}")
-    assert (page.evaluate("sent.length"), slider.input_value()) == (2, position)
+    assert slider.input_value() == position
     page.mouse.up()
 
     page.evaluate("held = []")

@@ -16,7 +16,7 @@ def test_the_phase_diagram_the_ticks_and_play(visit):
     expect(app.box(GAMMA)).to_have_value("0.784")
 
     app.press("Splitting", role="tab")
-    app.until(lambda: list(app.data("cusps").get("label", [])) == ["0.784"])
+    app.until(lambda: list(app.data("cusps")["label"]) == ["0.784"])
     assert app.data("cusps")["x"] == pytest.approx([1.728], abs=1e-3)
     app.page.mouse.click(*app.place("phase plot", 5, 2))
     app.until(lambda: app.data("now")["y"] == pytest.approx([2], rel=0.05))
@@ -27,7 +27,7 @@ def test_the_phase_diagram_the_ticks_and_play(visit):
     expect(app.status).to_contain_text("2 bulks")
     axes, edge = app.x_range("density"), app.data("bulks")["right"][-1]
     app.until(lambda: app.data("bulks")["right"][-1] > 1.1 * edge)
-    assert app.data("limits")["x"][1] > 25
+    assert axes[1] > 25
     assert app.x_range("density") == pytest.approx(axes)
     app.press("Stop")
     expect(app.status).to_contain_text("5 draws")
@@ -77,8 +77,12 @@ def test_the_maps_marker_follows_the_mouse_a_finger_the_keys_and_typed_values(vi
     app.until(lambda: typed() == pytest.approx([0.1, 30], rel=0.1))
 
     marker = app.page.get_by_role("button", name="The present model")
+
+    def marker_height():
+        return (box := marker.bounding_box())["y"] + box["height"] / 2
+
     app.type("Eigenvalue λ₂, typed", 10)
-    app.until(lambda: app.data("map marker")["y"] == [10])
+    app.until(lambda: marker_height() == pytest.approx(app.place("map", 1, 10)[1], abs=2))
     marker.press("Shift+ArrowUp")
     expect(app.box("Eigenvalues λ")).to_have_value("1, 20")
 
@@ -98,9 +102,9 @@ def test_the_strength_moves_an_outlier_out_of_the_edge(visit):
     expect(app.page.get_by_text("Threshold 0.7071")).to_be_visible()
     app.type("Strength ℓ, typed", 2)
     app.until(lambda: app.data("outliers")["x"] == pytest.approx([3.75]))
-    assert app.data("spike now")["overlap"] == pytest.approx([0.7])
+    app.until(lambda: app.data("present overlap")["y"] == pytest.approx([0.7]))
     app.page.get_by_role("slider", name="Strength").press("Home")
     app.until(lambda: not app.data("outliers")["x"].size)
     expect(app.page.get_by_text("Tracy-Widom at M = 100")).to_be_visible()
-    drawn = app.data("spike draws")
-    assert drawn["overlap"][0] < 0.1 < 0.7 < drawn["overlap"][-1]
+    overlaps = app.data("drawn overlap")["y"]
+    assert overlaps[0] < 0.1 < 0.7 < overlaps[-1]

@@ -3,8 +3,16 @@
 import io
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+from PIL import Image
 
+from ...plots.elements import INCHES
+from ...plots.main import backdrop, spectrum_marks
+from ...plots.marks import Picture
 from ...results.film import Film
+from .figure import MATPLOTLIB_LOCK, draw
+from .legend import legend_handles
 
 #: 960×540 pixels.
 DOTS_PER_INCH = 150
@@ -13,38 +21,27 @@ MILLISECONDS, REST_MILLISECONDS = 80, 900
 
 
 def gif(film: Film) -> bytes:
-    # Matplotlib is slow to import, and rarely needed.
-    from matplotlib.backends.backend_agg import FigureCanvasAgg
-    from matplotlib.figure import Figure
-    from PIL import Image
-
-    from .matplotlib_drawing import INCHES, MATPLOTLIB_LOCK, MatplotlibDrawing, set_axes
-
-    stills, pictures = film.stills, []
+    window, stills, frames = film.window, film.stills, []
+    fixed = Picture("density", window.x_axis, window.y_axis, backdrop(film))
     with MATPLOTLIB_LOCK:
         canvas = FigureCanvasAgg(sheet := Figure(INCHES, DOTS_PER_INCH))
-        set_axes(plot := sheet.add_axes((0.11, 0.14, 0.86, 0.76)), film.window)
-        if film.pinned:
-            MatplotlibDrawing(film.pinned, film.window, plot).pinned(film.pinned)
-            sheet.legend(loc="upper right", frameon=False)
+        plot = sheet.add_axes((0.11, 0.14, 0.86, 0.76))
+        draw(fixed, plot)
+        if handles := legend_handles(fixed.marks):
+            sheet.legend(handles=handles, loc="upper right", ncols=2, frameon=False, fontsize=9)
         canvas.draw()
-        empty = canvas.copy_from_bbox(sheet.bbox)  # the axes are drawn once
+        empty, kept = canvas.copy_from_bbox(sheet.bbox), set(plot.get_children())  # drawn once
         for still in stills:
-            drawing = MatplotlibDrawing(still.spectrum, film.window, plot)
-            drawing.bulks()
-            drawing.curve()
-            drawing.atom()
-            status = plot.text(
-                0, 1.04, still.status, size=12, transform=plot.transAxes, parse_math=False
-            )
+            draw(fixed._replace(marks=spectrum_marks(window, still.spectrum)), plot)
+            plot.text(0, 1.04, still.status, size=12, transform=plot.transAxes, parse_math=False)
             canvas.restore_region(empty)
-            for artist in *drawing.artists, status:
+            for artist in [artist for artist in plot.get_children() if artist not in kept]:
                 plot.draw_artist(artist)
                 artist.remove()
-            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
-            pictures.append(picture.quantize(48, Image.Quantize.MAXCOVERAGE))
+            frame = Image.fromarray(np.asarray(canvas.buffer_rgba())[..., :3])
+            frames.append(frame.quantize(48, Image.Quantize.MAXCOVERAGE))
     times = [REST_MILLISECONDS if still.is_critical else MILLISECONDS for still in stills]
     times[0] = times[-1] = REST_MILLISECONDS
     file = io.BytesIO()
-    pictures[0].save(file, "GIF", save_all=True, append_images=pictures[1:], duration=times, loop=0)
+    frames[0].save(file, "GIF", save_all=True, append_images=frames[1:], duration=times, loop=0)
     return file.getvalue()

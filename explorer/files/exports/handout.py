@@ -1,90 +1,98 @@
-"""A run through γ as one HTML file that works offline."""
+"""A run through γ as one HTML file that works offline. Its marks are drawn as SVG."""
 
-import json
 from pathlib import Path
+from typing import Any
 
+import holoviews as hv
 import numpy as np
-from numpy.typing import ArrayLike
+from jinja2 import Environment
+from markupsafe import Markup
+from matplotlib.ticker import MaxNLocator
 
-from solver_core import Spectrum
-
-from ...results.axes import Limits, Window
-from ...results.film import Film, Still
+from ...plots.main import backdrop, spectrum_marks
+from ...plots.marks import Mark
+from ...results.axes import Axis, Window
+from ...results.film import Film
 from ...results.spacing import along_axis
 from ...results.ticks import log_ticks
 from ...scenario import palette
+from ...scenario.matrix import Array
 from ...scenario.wording import percent
 
 #: Coordinates are whole numbers from 0 to this, on both axes.
 SIDE = 4000
-#: The most that one frame keeps. It is about one point for each pixel.
+#: The most that one mark keeps. It is about one point for each pixel.
 MOST_POINTS, MOST_BULKS = 1200, 400
+SIGNS = {"x": Markup("&#10005;"), "triangle": Markup("&#9650;")}
 
 
 def html(film: Film) -> bytes:
-    scenario, stills, window, start, pinned = film
+    scenario, window, fixed = film.scenario, film.window, backdrop(film)
     populations = zip(scenario.populations, scenario.shares, strict=True)
-    data = {
-        "title": scenario.title or "Eigenvalues of a sample covariance",
-        "populations": [
-            (f"{p.name} ({percent(share)})", palette.POPULATIONS[p.colour])
-            for p, share in populations
-        ],
-        "label": window.axes.label,
-        "ticks": [_ticks(window.across, window.axes.log_x), _ticks(window.up, window.axes.log_y)],
-        "stills": [_still(still, window) for still in stills],
-        "start": start,
-        "pinned": pinned and {"curve": _curve(pinned, window), "colour": palette.PINNED},
-    }
-    # Without a "<", no name can end the script that holds it.
-    text = json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
-    page = Path(__file__).with_name("handout.html").read_text("utf-8")
-    return page.replace("DATA_GOES_HERE", text).encode()
-
-
-def _places(values: ArrayLike, limits: Limits, log: bool) -> list[int]:
-    shares = np.nan_to_num(along_axis(values, limits, log))
-    return list(np.rint(SIDE * np.clip(shares, -1, 3)).astype(int).tolist())
-
-
-def _curve(esd: Spectrum, window: Window) -> str:
-    """The points of an SVG polyline."""
-    (x, y), axes = window.curve(esd), window.axes
-    points = np.column_stack(
-        [_places(x, window.across, axes.log_x), _places(y, window.up, axes.log_y)]
-    )
-    if len(points) > MOST_POINTS:  # keep each piece's lowest and highest point
-        pieces = np.array_split(points, MOST_POINTS // 2)
-        points = np.vstack(
-            [piece[np.sort([piece[:, 1].argmin(), piece[:, 1].argmax()])] for piece in pieces]
+    key = [(f"{p.name} ({percent(s)})", palette.POPULATIONS[p.colour]) for p, s in populations]
+    stills = [
+        (still, [_shape(mark, window) for mark in spectrum_marks(window, still.spectrum)])
+        for still in film.stills
+    ]
+    template, script = (Path(__file__).with_suffix(s).read_text("utf-8") for s in (".html", ".js"))
+    page = (
+        Environment(autoescape=True, trim_blocks=True)
+        .from_string(template)
+        .render(
+            title=scenario.title or "Eigenvalues of a sample covariance",
+            key=key + [(mark.label, mark.colour) for mark in fixed if mark.label],
+            label=window.axes.label,
+            across=_ticks(window.x_axis),
+            up=_ticks(window.y_axis),
+            fixed=[_shape(mark, window) for mark in fixed],
+            stills=stills,
+            start=film.start,
+            script=script,
         )
-    return " ".join(map(str, points.ravel()))
+    )
+    return page.encode()
 
 
-def _still(still: Still, window: Window) -> dict[str, object]:
-    def across(x: ArrayLike) -> list[int]:
-        return _places(x, window.across, window.axes.log_x)
-
-    esd = still.spectrum
-    bands, atom = window.bulks(esd), window.atom(esd)
-    kept = np.argsort(-esd.masses)[:MOST_BULKS]
-    masses = zip(across(bands.middle), bands.label, strict=True)
-    return {
-        "gamma": f"{esd.mixture.gamma:.4g}",
-        "status": still.status + (f" · {atom.label.removeprefix('← ')}" if atom else ""),
-        "critical": bool(still.is_critical),
-        "curve": _curve(esd, window),
-        "bulks": list(zip(across(bands.left[kept]), across(bands.right[kept]), strict=True)),
-        "masses": [(place, label) for place, label in masses if label],
-    }
+def _places(values: Any, axis: Axis) -> Array:
+    shares = np.nan_to_num(along_axis(values, axis.span, axis.log))
+    return np.rint(SIDE * np.clip(shares, -1, 3)).astype(int)
 
 
-def _ticks(limits: Limits, log: bool) -> list[tuple[int, str]]:
-    from matplotlib.ticker import MaxNLocator
+def _shape(mark: Mark, window: Window) -> dict[str, Any]:
+    """The mark with an SVG `path`, or with `texts` that are each at a place."""
+    first, second, *rest = mark.data.values()
+    x = _places(first, window.x_axis)
+    if mark.kind is hv.VSpans:
+        right = _places(second, window.x_axis)
+        widest = np.argsort(x - right)[:MOST_BULKS]
+        return {
+            "mark": mark,
+            "path": "".join(f"M{x[k]} 0H{right[k]}V{SIDE}H{x[k]}Z" for k in widest),
+        }
+    y = _places(second, window.y_axis)
+    if mark.kind is hv.Segments:
+        ends = zip(x, y, _places(rest[1], window.y_axis), strict=True)
+        return {"mark": mark, "path": "".join("M{} {}V{}".format(*each) for each in ends)}
+    if mark.kind is hv.Curve:
+        return {"mark": mark, "path": "M" * bool(len(x)) + " ".join(map(str, _thinned(x, y)))}
+    texts = rest[0] if mark.kind is hv.Labels else [SIGNS[mark.marker]] * len(x)
+    return {"mark": mark, "texts": list(zip(x, y, texts, strict=True))}
 
-    if log:
-        values = log_ticks(*limits, room=1 / 8)
+
+def _thinned(x: Array, y: Array) -> Array:
+    """x₁ y₁ x₂ y₂ …. Of a long curve, each piece's lowest and highest point is kept."""
+    points = np.column_stack([x, y])
+    if len(points) > MOST_POINTS:
+        pieces = np.array_split(points, MOST_POINTS // 2)
+        points = np.vstack([p[np.sort([p[:, 1].argmin(), p[:, 1].argmax()])] for p in pieces])
+    return points.ravel()
+
+
+def _ticks(axis: Axis) -> list[tuple[int, str]]:
+    low, high = axis.span
+    if axis.log:
+        values = log_ticks(low, high, room=1 / 8)
     else:
-        values = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(*limits))
-        values = values[(limits[0] <= values) & (values <= limits[1])]
-    return list(zip(_places(values, limits, log), (f"{v:.6g}" for v in values), strict=True))
+        values = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high))
+        values = values[(low <= values) & (values <= high)]
+    return list(zip(_places(values, axis), (f"{v:.6g}" for v in values), strict=True))

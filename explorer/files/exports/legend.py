@@ -1,11 +1,19 @@
 """A legend above the plot, for names of any length and script."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from typing import Any
 from unicodedata import east_asian_width
 
+import holoviews as hv
 from matplotlib import font_manager
-from matplotlib.axes import Axes
+from matplotlib.artist import Artist
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from ...plots.marks import Mark
+from ...plots.styles import matplotlib_style
 
 #: Four rows of four.
 MOST_ENTRIES = 16
@@ -15,9 +23,26 @@ MOST_ROWS = 4
 USUAL_FONT = "DejaVu Sans"
 
 
-def legend_above(sheet: Figure, plot: Axes, notes: list[str]) -> None:
-    handles, labels = plot.get_legend_handles_labels()
-    handles, labels = handles[:MOST_ENTRIES], labels[:MOST_ENTRIES]
+def legend_handles(marks: Sequence[Mark]) -> list[Artist]:
+    handles: list[Artist] = []
+    for mark in [mark for mark in marks if mark.label][:MOST_ENTRIES]:
+        style: dict[str, Any] = matplotlib_style(mark) | {"label": mark.label}
+        if mark.kind is hv.Curve:
+            handles.append(Line2D([], [], **style))
+        elif "facecolor" in style:
+            handles.append(Patch(**style))
+        else:
+            sign: dict[str, Any] = {
+                "marker": style.get("marker", "|"),
+                "markeredgewidth": style["linewidth"],
+            }
+            handles.append(Line2D([], [], color=mark.colour, ls="", label=mark.label, **sign))
+    return handles
+
+
+def legend_above(sheet: Figure, marks: Sequence[Mark], notes: list[str]) -> None:
+    handles = legend_handles(marks)
+    labels = [str(handle.get_label()) for handle in handles]
     fonts = {letter: _font_with(letter) for letter in set("".join(labels))}
     for k, label in enumerate(labels):
         if not all(fonts[letter] for letter in label):

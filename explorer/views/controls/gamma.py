@@ -1,29 +1,42 @@
-"""The γ slider, with ticks at the critical values, a menu of them, and the play button."""
+"""The γ slider, with marks at the critical values, a menu of them, and the play button."""
 
 from functools import partial
+
+import panel as pn
 
 from ...results.critical import known_critical
 from ...results.more_rows import NextSplit, rows_in_words
 from ...scenario.parameters import GAMMA, sweeping
 from ...work.controls import Controls
 from ...work.cost import is_small
-from .fields import Slider
-from .form import Parts
-from .parts import Action, Button, Menu, Note, Row
+from ..style import Text, look
+from .widgets import CRITICAL, Action, Menu, button, slider
 
 
-def gamma_controls(controls: Controls) -> Parts:
-    store = controls.store
-    critical = known_critical(store.scenario, store.results, GAMMA)
-    yield Slider(controls.param.gamma, log=True, marks=critical or ())
-    if words := rows_in_words(store.scenario, store.result(NextSplit)):
-        yield Note(words)
-    label, icon = ("Stop", "stop") if store.playing else ("Play", "play")
-    play = partial(setattr, store, "playing", not store.playing)
-    yield Row(
-        Button(label, play, icon=icon, name="play"),
-        Menu("Critical γ", "jump", {"": _critical_items(controls, critical)}),
+def gamma_controls(controls: Controls) -> list[pn.viewable.Viewable]:
+    store, gamma, rows = (
+        controls.store,
+        slider(controls.param.gamma, log=True),
+        Text("note"),
     )
+    play = button("Play", lambda: setattr(store, "playing", not store.playing), "play")
+    menu = Menu("Critical γ", "jump")
+
+    def show() -> None:
+        critical = known_critical(store.scenario, store.results, GAMMA)
+        gamma.marks = list(critical or ())
+        menu.offer(_critical_items(controls, critical))
+        words = rows_in_words(store.scenario, store.result(NextSplit))
+        rows.show(words)
+        rows.visible = bool(words)
+
+    def label_play(_: object) -> None:
+        label = "Stop" if store.playing else "Play"
+        play.param.update(label=label, css_classes=["button", label.lower()])
+
+    store.param.watch(label_play, "playing")
+    store.follow(show, *CRITICAL, NextSplit)
+    return [gamma, rows, pn.Row(play, menu, **look("buttons"))]
 
 
 def _critical_items(

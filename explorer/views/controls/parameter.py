@@ -1,43 +1,41 @@
 """A menu of the model's parameters, above a slider for the one that is chosen."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
+from functools import partial
+from typing import Any
 
-from ...scenario.parameters import Parameter
+import panel as pn
+
+from ...results.family import OverFamily
+from ...scenario.parameters import Parameter, parameters
 from ...scenario.settings import Scenario
+from ...work.choice import Offer
 from ...work.controls import Controls, ParameterControl
-from .fields import Choice, Field, Slider
-from .ticks import ticks_of
+from .widgets import CRITICAL, critical_values, select, slider
 
 
-class ParameterChoice:
-    """`setting` is the view's setting that names it, and `chosen` what that comes to."""
+def parameter_controls(
+    controls: Controls, setting: str, analysis: type[OverFamily[Any]], axis: int
+) -> list[pn.viewable.Viewable]:
+    """For one axis of an analysis, which the view's `setting` names. The slider spans that axis."""
+    store, about = controls.store, controls.display.param[setting]
 
-    def __init__(
-        self, controls: Controls, setting: str, chosen: Callable[[Scenario], Parameter]
-    ) -> None:
-        self._control = ParameterControl(controls.store, setting, chosen)
-        self._setting = controls.display.param[setting]
+    def chosen(scenario: Scenario) -> tuple[Parameter, ...]:
+        return analysis(scenario, store.results).parameters()
 
-    def fields(self, options: Iterable[Parameter], span_of: Parameter) -> list[Field]:
-        """The slider gets the axis of `span_of`, which is the plot's."""
-        control, store = self._control, self._control.store
-        before, chosen = control.choice, control.chosen(store.scenario)
-        control.copy_from(store.scenario)
-        if chosen.name != before:
-            store.forget(control.path)
-        menu = Choice(
-            control.param.choice,
-            {parameter.label: parameter.name for parameter in options},
-            label=self._setting.label,
-            tooltip=self._setting.doc,
-        )
-        slider = Slider(
-            control.param.value,
-            span_of.span,
-            span_of.log,
-            digits=4,
-            marks=ticks_of(store, chosen.name),
-            label=chosen.label,
-            shows_label=False,
-        )
-        return [menu, slider]
+    def offer() -> Offer:
+        *earlier, parameter = chosen(store.scenario)[: axis + 1]
+        free = (p for p in parameters(store.scenario) if not any(map(p.is_tied_to, earlier)))
+        return {p.label: p.name for p in free}, parameter.name
+
+    def show() -> None:
+        parameter = chosen(store.scenario)[axis]
+        drawn = analysis(store.scenario, store.results).family.parameters[axis]
+        marks, (start, end) = critical_values(store, parameter.name), drawn.span
+        track.param.update(label=parameter.label, start=start, end=end, log=drawn.log, marks=marks)
+
+    control = ParameterControl(store, setting, lambda scenario: chosen(scenario)[axis])
+    track = slider(control.param.value, "unlabelled", digits=4)
+    store.follow(show, *CRITICAL, analysis)
+    choose: Callable[[str], None] = partial(setattr, controls.display, setting)
+    return [select(store, about.label, about.doc, offer, choose), track]

@@ -1,32 +1,19 @@
 """The populations' weights, and the editor of one population."""
 
-from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
-from ...reading import parse_list, parse_matrix
+import panel as pn
+
 from ...scenario import edits, palette
-from ...scenario.covariance import FAMILIES, Covariance
-from ...scenario.matrix import Matrix
+from ...scenario.covariance import FAMILIES, LAWS
 from ...scenario.settings import Scenario
-from ...work.controls import Controls
-from .fields import (
-    TOO_LONG,
-    Field,
-    Lines,
-    Slider,
-    Text,
-    field_for,
-    fields_for,
-    in_pairs,
-    show_number,
-)
-from .form import Parts
-from .parts import Button, Row, Section, Select
-from .ticks import ticked
+from ...work.controls import Controls, PopulationControls
+from ..components.slider import Slider
+from ..style import arrange, look
+from .lists import long_entry
+from .widgets import Fold, button, entry, field, in_pairs, marked_slider, select
 
-#: Beyond these a box would be too long to read.
-LONGEST_TYPED_LIST = 1000
-LARGEST_TYPED_MATRIX = 16
+LONG_SETTINGS = ("eigenvalues", "multiplicities", "matrix")
 
 
 def numbered_names(scenario: Scenario) -> dict[str, int]:
@@ -34,71 +21,66 @@ def numbered_names(scenario: Scenario) -> dict[str, int]:
     return {f"{k + 1} · {p.name[:40]}": k for k, p in enumerate(scenario.populations)}
 
 
-def weight_sliders(controls: Controls) -> list[Slider]:
-    """None for a lone population, whose weight is always 1."""
-    populations = controls.store.scenario.populations
-    return [
-        ticked(
-            population.param.weight,
-            label=f"{stored.name[:24]}: weight α",
-            colour=palette.POPULATIONS[stored.colour],
-            digits=4,
+def weight_sliders(controls: Controls) -> pn.Column:
+    """Empty for a lone population, whose weight is always 1."""
+    column = pn.Column(**look())
+
+    @cache
+    def slider_of(population: PopulationControls) -> Slider:
+        return marked_slider(population.param.weight, digits=4)
+
+    def show() -> None:
+        sliders = (
+            list(map(slider_of, controls.populations)) if len(controls.populations) > 1 else []
         )
-        for population, stored in zip(controls.populations, populations, strict=True)
-        if len(populations) > 1
-    ]
+        for slider, stored in zip(sliders, controls.store.scenario.populations, strict=False):
+            colour = palette.POPULATIONS[stored.colour]
+            slider.param.update(label=f"{stored.name[:24]}: weight α", colour=colour)
+        arrange(column, *sliders)
+
+    controls.store.follow(show)
+    return column
 
 
-class Editor:
+class Editor(pn.viewable.Viewer):
+    """Each widget is made when it is first needed, and then kept."""
+
     def __init__(self, controls: Controls) -> None:
-        self._controls, self._store = controls, controls.store
-        self._rotation = Section("Scale and rotation", self._scale_and_rotation)
-        #: The population and the family for which that section was last opened or folded.
-        self._edited: object = None
-        self._store.param.watch(
-            lambda event: self._store.forget(("populations", event.old)), "editing"
+        super().__init__()
+        self._controls, store = controls, controls.store
+        self._store, self._weights = store, weight_sliders(controls)
+        self._removal = button("Remove", self._remove, "remove")
+        adding = [
+            button(label, partial(self._add, label == "Copy"), label.lower())
+            for label in ("Add", "Copy")
+        ]
+        self._buttons = pn.Row(*adding, self._removal, **look("buttons"))
+        edit = partial(setattr, store, "editing")
+        self._chooser = select(
+            store,
+            "Edit population",
+            "",
+            lambda: (numbered_names(store.scenario), self._index),
+            edit,
         )
+        self._identity, self._settings = cache(_identity), cache(_settings)
+        self._layout = pn.Column(**look())
+        store.param.watch(lambda event: store.forget(("populations", event.old)), "editing")
+        store.param.watch(self._show, "editing")
+        store.follow(self._show)
+
+    def __panel__(self) -> pn.Column:
+        return self._layout
 
     @property
     def _index(self) -> int:
         return min(self._store.editing, len(self._store.scenario.populations) - 1)
 
-    def parts(self) -> Parts:
-        index, names = self._index, numbered_names(self._store.scenario)
-        population, spec = (
-            self._controls.populations[index],
-            self._store.scenario.covariances[index],
-        )
-        if self._edited != (index, spec.family):
-            self._edited = index, spec.family
-            self._rotation.opened = bool(spec.rotation) or spec.scale != 1
-        yield from weight_sliders(self._controls)
-        yield Row(
-            Button("Add", partial(self._add, copy=False), icon="add"),
-            Button("Copy", partial(self._add, copy=True), icon="copy"),
-            Button("Remove", self._remove, icon="remove") if len(names) > 1 else None,
-        )
-        if len(names) > 1:
-            yield Select("Edit population", names, index, partial(setattr, self._store, "editing"))
-        yield Text(population.param.name, parse=str, format=str)
-        yield field_for(population.covariance.param.family)
-        settings = [population.covariance.param[name] for name in FAMILIES[spec.family].settings]
-        long = [_LONG_FIELDS[s.name](s) for s in settings if s.name in _LONG_FIELDS]
-        short = [s for s in settings if s.name not in _LONG_FIELDS]
-        yield from long if _typeable(spec) else [TOO_LONG]
-        if spec.is_law:
-            yield from (ticked(s, log=s.name in ("low", "high")) for s in short)
-        else:
-            yield from in_pairs([field_for(s) for s in short])
-        yield self._rotation
-
-    def _scale_and_rotation(self) -> Parts:
-        covariance = self._controls.populations[self._index].covariance
-        spec = self._store.scenario.covariances[self._index]
-        # A list or a law has a size only when it is rotated.
-        size = ["size"] if spec.family == "eigenvalues" or spec.is_law else []
-        yield ticked(covariance.param.rotation)
-        yield from in_pairs(fields_for(covariance, "scale", "seed", *size))
+    def _show(self, *_: object) -> None:
+        population = self._controls.populations[self._index]
+        self._removal.visible = self._chooser.visible = len(self._controls.populations) > 1
+        own = *self._identity(population), *self._settings(population, population.covariance.family)
+        arrange(self._layout, self._weights, self._buttons, self._chooser, *own)
 
     def _add(self, copy: bool) -> None:
         like = self._store.scenario.populations[self._index] if copy else None
@@ -109,31 +91,35 @@ class Editor:
         self._store.act(lambda scenario: edits.removed(scenario, self._index))
 
 
-def _typeable(spec: Covariance) -> bool:
-    if spec.family == "matrix":
-        return spec.dense_size <= LARGEST_TYPED_MATRIX
-    return spec.family != "eigenvalues" or len(spec.eigenvalues) <= LONGEST_TYPED_LIST
+def _identity(population: PopulationControls) -> list[pn.viewable.Viewable]:
+    return [
+        entry(population.param.name, str, format=str),
+        field(population.covariance.param.family),
+    ]
 
 
-def _exact(value: complex) -> str:
-    """The shortest text that reads back as the same number, so that an edit spoils no other."""
-    if value.imag:
-        return repr(complex(value)).strip("()")
-    short = show_number(float(value.real))
-    return short if float(short) == value else repr(float(value.real))
+def _settings(population: PopulationControls, family: str) -> list[pn.viewable.Viewable]:
+    covariance, names = population.covariance, FAMILIES[family].settings
+    # A list or a law has a size only when it is rotated.
+    size = ["size"] if family in ("eigenvalues", *LAWS) else []
+    turning = Fold(
+        "Scale and rotation",
+        lambda: [
+            marked_slider(covariance.param.rotation),
+            in_pairs(covariance, "scale", "seed", *size),
+        ],
+    )
 
+    def unfold(*_: object) -> None:
+        turning.opened = turning.opened or bool(covariance.rotation) or covariance.scale != 1
 
-def _show_list(values: tuple[float, ...]) -> str:
-    return ", ".join(map(_exact, values))
-
-
-def _show_matrix(matrix: Matrix | None) -> str:
-    return "\n".join(" ".join(map(_exact, row)) for row in (matrix.array if matrix else ()))
-
-
-list_field = partial(Text, parse=parse_list, format=_show_list)
-_LONG_FIELDS: dict[str, Callable[..., Field]] = {
-    "eigenvalues": list_field,
-    "multiplicities": list_field,
-    "matrix": partial(Lines, parse=parse_matrix, format=_show_matrix),
-}
+    covariance.param.watch(unfold, ["rotation", "scale"])
+    unfold()
+    if family in LAWS:
+        return [
+            *(marked_slider(covariance.param[n], log=n in ("low", "high")) for n in names),
+            turning,
+        ]
+    if names[0] in LONG_SETTINGS:
+        return [*(long_entry(covariance.param[name]) for name in names), turning]
+    return [in_pairs(covariance, *names), turning]

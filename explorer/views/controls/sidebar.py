@@ -2,19 +2,20 @@
 
 from functools import partial
 
+import panel as pn
+
 from solver_core import gpu_problem
 
-from ...results.more_rows import NextSplit
 from ...scenario.edits import Edits
 from ...scenario.presets import presets
+from ...work.choice import Offer
 from ...work.controls import Controls
-from .fields import fields_for, in_pairs
-from .form import Form, Parts
+from ...work.state import Store
+from ..style import Text, look
 from .gamma import gamma_controls
-from .parts import Note, Section, Select
 from .populations import Editor
-from .rows import RowsEditor
-from .ticks import TICKS
+from .rows import rows_editor
+from .widgets import Fold, fields, in_pairs, select
 
 NO_PRESET = "Your own"
 
@@ -31,58 +32,46 @@ RARE_SETTINGS = (
 )
 
 
-class Sidebar:
-    def __init__(self, controls: Controls) -> None:
-        self._controls, self._store = controls, controls.store
-        self._presets = {scenario.title: scenario for scenario in presets().values()}
-        self._gpu_note = ""
-        self._rare = Section(
-            "More settings", lambda: in_pairs(fields_for(controls.solver, *RARE_SETTINGS))
-        )
-        self._sections = (
-            Section("Populations", Editor(controls).parts, opened=True),
-            Section("Rows", RowsEditor(controls).parts),
-            Section("Solver", self._solver),
-            Section("Monte Carlo", self._simulation),
-        )
-        self.form = Form(self._store, self._parts, *TICKS, NextSplit, margin=(8, 14))
+def sidebar(controls: Controls) -> pn.Column:
+    store, simulation = controls.store, controls.simulation
+    tip = "A ready-made mixture. It replaces the settings."
+    return pn.Column(
+        select(store, "Preset", tip, partial(_presets, store), partial(_load_preset, store)),
+        *gamma_controls(controls),
+        Fold("Populations", lambda: [Editor(controls)], opened=True),
+        Fold("Rows", partial(rows_editor, controls)),
+        Fold("Solver", partial(_solver, controls)),
+        Fold("Monte Carlo", lambda: [in_pairs(simulation, "size", "draws", "seed", "field")]),
+        **look("sidebar"),
+    )
 
-    def _parts(self) -> Parts:
-        tooltip = "A ready-made mixture. It replaces the settings."
-        options = {title: title for title in (*self._presets, NO_PRESET)}
-        yield Select("Preset", options, self._matching_preset(), self._load_preset, tooltip)
-        yield from gamma_controls(self._controls)
-        yield from self._sections
 
-    def _matching_preset(self) -> str:
-        """The preset whose covariances these still are, whatever γ and the weights."""
-        origin = self._presets.get(self._store.scenario.title)
-        return origin.title if origin and origin.is_like(self._store.scenario) else NO_PRESET
+def _presets(store: Store) -> Offer:
+    """The chosen one is that whose covariances these still are, whatever γ and the weights."""
+    now, names = store.scenario, {preset.title: name for name, preset in presets().items()}
+    is_preset = now.title in names and presets()[names[now.title]].is_like(now)
+    return names | {NO_PRESET: ""}, names[now.title] if is_preset else ""
 
-    def _load_preset(self, title: str) -> None:
-        view = self._store.scenario.view
-        kept: Edits = {("view", key): getattr(view, key) for key in ("tab", "splitting", "compare")}
-        if preset := self._presets.get(title):
-            self._store.load(preset.edited(kept | {("pinned",): self._store.scenario.pinned}))
 
-    def _solver(self) -> Parts:
-        if not self._gpu_note:
-            self._gpu_note = "Looking for a GPU…"
-            self._store.work("gpu", gpu_problem, self._show_gpu)
-        fields = partial(fields_for, self._controls.solver)
-        return [
-            *fields("method", "tolerance", "device"),
-            Note(self._gpu_note),
-            Note("MIXANDMIX settings", bold=True),
-            *fields("homotopy"),
-            *in_pairs(fields(*COMMON_SETTINGS)),
-            self._rare,
-        ]
+def _load_preset(store: Store, name: str) -> None:
+    view = store.scenario.view
+    kept: Edits = {("view", key): getattr(view, key) for key in ("tab", "splitting", "compare")}
+    if preset := presets().get(name):
+        store.load(preset.edited(kept | {("pinned",): store.scenario.pinned}))
 
-    def _show_gpu(self, problem: str | None) -> None:
-        self._gpu_note = f"No GPU: {problem}." if problem else "A GPU is available."
-        self.form.refresh()
 
-    def _simulation(self) -> Parts:
-        fields = partial(fields_for, self._controls.simulation)
-        return [*in_pairs(fields("size", "draws", "seed")), *fields("field")]
+def _solver(controls: Controls) -> list[pn.viewable.Viewable]:
+    solver, gpu = controls.solver, Text("note", "Looking for a GPU…")
+
+    def show_gpu(problem: str | None) -> None:
+        gpu.show(f"No GPU: {problem}." if problem else "A GPU is available.")
+
+    controls.store.work("gpu", gpu_problem, show_gpu)
+    return [
+        *fields(solver, "method", "tolerance", "device"),
+        gpu,
+        Text("note bold", "MIXANDMIX settings"),
+        *fields(solver, "homotopy"),
+        in_pairs(solver, *COMMON_SETTINGS),
+        Fold("More settings", lambda: [in_pairs(solver, *RARE_SETTINGS)]),
+    ]

@@ -6,11 +6,12 @@ from urllib.parse import urlencode
 import panel as pn
 
 from ...files.links import address_of, scenario_at
+from ...scenario.limits import PAGE
 from ...scenario.settings import Scenario
 from ...work.state import Store
-from ..browser import Browser
+from ..components.browser import Browser
 
-SCENARIO_KEYS = ("s", "kept", "preset", "gamma")
+SCENARIO_KEYS = ("s", "kept", "preset", "gamma", "file")
 
 
 class AddressBar:
@@ -27,19 +28,23 @@ class AddressBar:
         self._addressed, self._kept = store.scenario, ""
         self._scenario_query = urlencode({key: query[key] for key in SCENARIO_KEYS if key in query})
         # Changes that are made before the page has loaded would not reach it.
-        browser.on("ready", lambda: pn.state.onload(self._start))
-        browser.receiver.received = self._restore
+        browser.handlers |= {"ready": lambda: pn.state.onload(self._start), "kept": self._receive}
+        self._received = bytearray()
 
     def _start(self) -> None:
         self._store.param.watch(self._follow, ["scenario", "dragging"])
         self._store.param.watch(self._show, "lesson")
         if "kept" in self._query:
-            self._browser.do("recall", key=self._query["kept"])
+            self._browser.do("recall", self._query["kept"])
         self._follow()
 
-    def _restore(self, key: str, kept: bytes) -> None:
-        self._kept = key if kept else ""
-        query = self._query
+    def _receive(self, piece: str, is_last: bool) -> None:
+        if len(self._received) <= PAGE.file_bytes:  # beyond that it is cut short, and so refused
+            self._received += piece.encode()
+        if not is_last:
+            return
+        query, kept, self._received = self._query, bytes(self._received), bytearray()
+        self._kept = query["kept"] if kept else ""
         self._store.work(
             "opening", lambda: scenario_at(query, kept), self._load, "The link was not opened"
         )
@@ -55,9 +60,9 @@ class AddressBar:
         self._scenario_query, kept = address
         if kept and kept[0] != self._kept:
             self._kept = kept[0]
-            self._browser.do("keep", key=kept[0], text=kept[1])
+            self._browser.do("keep", *kept)
         self._show()
 
     def _show(self, *_: object) -> None:
         parts = self._scenario_query, self._store.lesson
-        self._browser.do("address", query="&".join(filter(None, parts)))
+        self._browser.do("address", "&".join(filter(None, parts)))

@@ -1,34 +1,19 @@
 """The right half of the header."""
 
-from collections.abc import Mapping
-
 import panel as pn
 
 from ...work.state import Store
-from .. import phone
-from ..browser import Browser
-from ..controls.form import Form
-from ..controls.parts import Row
-from .address import AddressBar
+from ..components.browser import Browser
+from ..style import look
+from .dialog import Dialog
 from .export import Export
-from .history import UndoRedo
+from .history import history_buttons
 from .lessons import Lessons
 from .share import share_button
 
-ON_HEADER = ".controls { --primary: white; }" + phone.rule(
-    ".row { gap: 0 !important; } svg { display: none; } button:not([role]) { padding-inline: 4px; }"
-)
 
-
-def header_bar(store: Store, lessons: Lessons, query: Mapping[str, str]) -> pn.Row:
-    browser = Browser(store.complain)
-    AddressBar(store, browser, query, lessons.load_outside_lesson)
-    export, fixed = Export(store, browser), (lessons.menu(), share_button(store, browser))
-    buttons = Form(
-        store,
-        lambda: [Row(*fixed, export.menu())],
-        sizing_mode=None,
-        align="center",
-        stylesheets=[ON_HEADER],
-    )
-    return pn.Row(UndoRedo(store), buttons, browser)
+def header_bar(store: Store, lessons: Lessons, browser: Browser, dialog: Dialog) -> pn.Row:
+    export = Export(store, dialog)
+    share = share_button(store, dialog, export.save_scenario)
+    parts = *history_buttons(store, browser), lessons.menu, share, export
+    return pn.Row(*parts, **look("bar", sizing_mode=None))

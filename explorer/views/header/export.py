@@ -1,20 +1,21 @@
 """The Export menu."""
 
+import io
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 
-from ...files.exports import animation, cleaned, components, handout, script, tables
-from ...files.exports.figure import figure
-from ...files.exports.map_figure import map_figure
+import panel as pn
+
+from ...files.exports import cleaned, components, script, tables
 from ...files.stored import to_json
 from ...results.bulk_map import BulkMap
 from ...results.film import film
-from ...results.sample import MonteCarlo
-from ...results.spectrum import Solve, Solved, solve_scenario
+from ...results.spectrum import final_solve
 from ...scenario.settings import Scenario
 from ...work.state import Store
-from ..browser import Browser
-from ..controls.parts import Menu
+from ..controls.widgets import Menu
+from ..style import look
+from .dialog import Dialog
 
 TABLES = {
     "curve.csv": tables.curve_csv,
@@ -46,24 +47,39 @@ FROM_FIT = {
 SCENARIO = {"Save scenario": script.SCENARIO_FILE, "Copy as Python": ""}
 
 
-class Export:
-    def __init__(self, store: Store, browser: Browser) -> None:
-        self._store, self._browser = store, browser
-        browser.on("save", lambda: self._export(script.SCENARIO_FILE))
+class Export(pn.viewable.Viewer):
+    """Files are made in the background, and then saved by an unseen FileDownload."""
 
-    def menu(self) -> Menu:
-        shows_map = self._store.scenario.view.opened == "map"
-        files = {
-            "Your table's results": FROM_COUNT | FROM_FIT if self._store.study else {},
-            "A picture": (MAP if shows_map else {}) | PICTURES,
-            "Numbers": NUMBERS,
-            "The scenario": SCENARIO,
-        }
-        groups = {
-            heading: {label: partial(self._export, name) for label, name in names.items()}
-            for heading, names in files.items()
-        }
-        return Menu("Export", "download", groups)
+    def __init__(self, store: Store, dialog: Dialog) -> None:
+        super().__init__()
+        self._store, self._dialog, self._menu = store, dialog, Menu("Export", "download right")
+        self._layout = pn.Row(self._menu, **look(sizing_mode=None))
+        store.param.watch(self._offer, "source")
+        store.follow(self._offer)
+
+    def __panel__(self) -> pn.Row:
+        return self._layout
+
+    def save_scenario(self) -> None:
+        self._export(script.SCENARIO_FILE)
+
+    def _offer(self, *_: object) -> None:
+        own = FROM_COUNT | FROM_FIT if self._store.study else {}
+        groups = own, (MAP if self._store.shows("map") else {}) | PICTURES, NUMBERS, SCENARIO
+        self._menu.offer(
+            *(
+                {label: partial(self._export, name) for label, name in group.items()}
+                for group in groups
+            )
+        )
+
+    @cached_property
+    def _download(self) -> pn.widgets.FileDownload:
+        download = pn.widgets.FileDownload(label="0", visible=False)
+        # Only a click starts a download, so a new label makes the browser count one.
+        download.jscallback(label="cb_obj.clicks++")
+        self._layout.append(download)
+        return download
 
     def _export(self, name: str) -> None:
         scenario = self._store.scenario
@@ -71,8 +87,12 @@ class Export:
         if name.startswith("cleaned") and (refusal := cleaned.too_wide(self._store.study)):
             name, notes = "eigenvalues.csv", [f"{refusal} These are its eigenvalues."]
 
+        download = self._download
+
         def deliver(data: bytes) -> None:
-            self._browser.download(name, data)
+            download.param.update(
+                file=io.BytesIO(data), filename=name, label=str(int(download.label) + 1)
+            )
             self._store.complain(" ".join(notes))
 
         if name:
@@ -90,28 +110,26 @@ class Export:
         note = "This script solves the same mixture with the library."
         if needs_file:
             note += " It reads the file from Export, Save scenario."
-        self._browser.do("show", title="Python", note=note, query="", text=code)
+        self._dialog.show("Python", note, code)
 
     def _maker(self, name: str, scenario: Scenario, notes: list[str]) -> Callable[[], bytes]:
-        shown, sample = self._store.result(Solve), self._store.result(MonteCarlo)
-        chart = BulkMap(scenario, self._store.results).current if name in MAP.values() else None
+        shown = dict(self._store.results)
+        chart = BulkMap(scenario, shown).current if name in MAP.values() else None
         study, kind = self._store.study, name.rpartition(".")[2]
 
-        def solved() -> Solved:
-            """The curve on the page, unless it is a preview or belongs to earlier settings."""
-            is_final = shown and shown.answers(scenario) and not shown.preview
-            return shown if shown and is_final else solve_scenario(scenario)
-
         def picture() -> bytes:
-            final = solved()
-            drawn = sample if sample and sample.solved is final else None
-            return figure(scenario, final, drawn, kind, notes)
+            from ...files.exports import animation, figure, handout  # they are slow to import
 
-        def map_picture() -> bytes:
-            if not (chart and chart.regions):
-                raise ValueError("The map is still being drawn; try again when it is shaded")
-            notes.append(chart.remark)
-            return map_figure(chart, scenario, kind)
+            if name in MAP.values():
+                if not (chart and chart.regions):
+                    raise ValueError("The map is still being drawn; try again when it is shaded")
+                notes.append(chart.remark)
+                return figure.map_figure(chart, scenario, kind)
+            if kind == "html":
+                return handout.html(film(scenario, "gamma"))
+            if kind == "gif":
+                return animation.gif(film(scenario))
+            return figure.figure(scenario, shown, kind, notes)
 
         def from_fit() -> bytes:
             notes.extend(cleaned.fit_notes(study))
@@ -125,13 +143,11 @@ class Export:
             return write(study)
 
         makers: dict[str, Callable[[], bytes]] = {
-            "spectrum.svg": picture,
-            "spectrum.png": picture,
-            "spectrum.html": lambda: handout.html(film(scenario, "gamma")),
-            "spectrum.gif": lambda: animation.gif(film(scenario)),
-            **dict.fromkeys(MAP.values(), map_picture),
+            **dict.fromkeys((MAP | PICTURES).values(), picture),
             **dict.fromkeys(FROM_FIT.values(), from_fit),
             **dict.fromkeys(FROM_COUNT.values(), from_count),
             script.SCENARIO_FILE: lambda: to_json(scenario).encode(),
         }
-        return makers.get(name, lambda: TABLES[name](solved().spectrum).encode())
+        return makers.get(
+            name, lambda: TABLES[name](final_solve(scenario, shown).spectrum).encode()
+        )

@@ -1,34 +1,21 @@
 """The Lessons menu, and the open lesson's text beside the live plots."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from urllib.parse import urlencode
 
 import panel as pn
+from markupsafe import Markup
 
 from ...files.lessons import LESSONS, Lesson, lesson_titles, read_lesson
 from ...scenario.settings import Scenario
 from ...work.history import History
 from ...work.state import Store
-from .. import phone
-from ..controls.parts import Menu
-from .lesson_card import Card
+from ..controls.widgets import Menu, button
+from ..style import Text, look
 
-#: A narrower window has no room for a third column, so the text moves above the controls.
-WIDE_SCREEN = "(min-width: 1340px)"
-ONLY_WIDE = f"@media not {WIDE_SCREEN} {{ :host {{ display: none !important; }} }}"
-BESIDE = """
-:host { width: 320px; }
-section { height: calc(100dvh - 50px); border-left: 1px solid #8885; font-size: 16px; }
-.text { flex: 1 1 0; }"""
-ABOVE = f"""
-:host {{ width: 100%; }}
-section {{ max-height: 60vh; border-bottom: 2px solid #8888; font-size: 14px; line-height: 1.35; }}
-@media {WIDE_SCREEN} {{ :host {{ display: none !important; }} }}
-{phone.MEDIA} {{ section {{ max-height: 36vh; }} }}
-{phone.sideways("section { max-height: none; }")}"""
-STICKY = f"@media not {phone.QUERY} {{ :host {{ position: sticky; top: 0; z-index: 5; }} }}"
+STEP = Markup('<div class="text" tabindex="0"><small>{}</small><h2>{}</h2>{}</div>')
 
 
 class Lessons:
@@ -40,20 +27,23 @@ class Lessons:
         #: What to go back to after a lesson.
         self._before = store.scenario, store.history
         self._index = 0
-        self.beside = pn.Column(
-            sizing_mode="stretch_height", visible=False, stylesheets=[ONLY_WIDE]
+        self.beside, self.above = (
+            pn.Column(**look(place, visible=False)) for place in ("beside", "above")
         )
-        self.above = pn.Column(
-            sizing_mode="stretch_width",
-            stylesheets=[STICKY],
+        self.menu = Menu("Lessons", "book right")
+        titles = enumerate(lesson_titles(roots).items(), 1)
+        self.menu.offer(
+            {f"{k} · {title}": partial(self.open, folder) for k, (folder, title) in titles}
         )
 
-    def menu(self) -> Menu:
-        items = {
-            f"{number} · {title}": partial(self.open, folder)
-            for number, (folder, title) in enumerate(lesson_titles(self._roots).items(), 1)
-        }
-        return Menu("Lessons", "book", {"": items})
+    @cached_property
+    def _card(self) -> pn.Column:
+        back, onward, leave = (
+            button(word, partial(self.press, word.lower()), f"framed {word.lower()}")
+            for word in ("Back", "Next", "Leave")
+        )
+        steps = pn.Row(back, Text("place", sizing_mode=None), onward, leave, **look("steps"))
+        return pn.Column(steps, Text("lesson-text headline"), **look("lesson"))
 
     def open(self, folder: Path) -> None:
         try:
@@ -85,29 +75,21 @@ class Lessons:
 
     def _show(self, lesson: Lesson, index: int) -> None:
         self._lesson, self._index, step = lesson, index, lesson.steps[index]
-        shown = {
-            "title": lesson.title,
-            "heading": step.heading,
-            "html": step.html,
-            "number": index + 1,
-            "count": len(lesson.steps),
-        }
+        (back, place, onward, _), words = self._card
         with pn.io.hold():
-            for place, style in ((self.beside, BESIDE), (self.above, ABOVE)):
-                if place.objects:
-                    place[0].step = shown
-                else:
-                    place.objects = [
-                        Card(step=shown, pressed=self.press, stylesheets=[style], margin=0)
-                    ]
-            self.beside.visible = True
+            back.disabled = not index
+            place.show(f"{index + 1} of {len(lesson.steps)}")
+            onward.label = "Finish" if step is lesson.steps[-1] else "Next"
+            words.show(STEP.format(lesson.title, step.heading, Markup(step.html)))
+            for side in self.beside, self.above:
+                side.param.update(objects=[self._card], visible=True)
             self._store.lesson = urlencode({"lesson": lesson.name, "step": index + 1})
             self._store.start_from(step.scenario)
 
     def _leave(self) -> None:
         self._lesson = None
         with pn.io.hold():
-            self.beside.objects, self.above.objects = [], []
-            self.beside.visible = False  # even empty, it would take some room
+            for side in self.beside, self.above:  # even empty, it would take some room
+                side.param.update(objects=[], visible=False)
             self._store.start_from(*self._before)
             self._store.lesson = ""

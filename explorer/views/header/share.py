@@ -1,27 +1,35 @@
 """The Share button."""
 
+from urllib.parse import urlsplit
+
+import panel as pn
+
 from ...files.links import link_of
 from ...work.state import Store
-from ..browser import Browser
-from ..controls.parts import Button
+from ..controls.widgets import Action, button
+from .dialog import Dialog
+
+LOOPBACK = ("127.0.0.1", "localhost", "::1")
+ONLY_HERE = " It works only on this computer. To serve a class, start esd-explorer with --address."
 
 
-def share_button(store: Store, browser: Browser) -> Button:
+def share_button(store: Store, dialog: Dialog, save: Action) -> pn.widgets.Button:
+    def show(note: str, query: str, *buttons: pn.widgets.Button) -> None:
+        page = urlsplit(pn.state.location.href)
+        link = page._replace(query=query, fragment="").geturl()
+        dialog.show("Share", note + ONLY_HERE * (page.hostname in LOOPBACK), link, *buttons)
+
     def share_lesson() -> None:
-        note = "This link opens the lesson at the start of this step."
-        browser.do("show", title="Share", note=note, query=store.lesson, text="")
+        instead = button("Link to these settings instead", share_settings, "framed")
+        show("This link opens the lesson at the start of this step.", store.lesson, instead)
 
     def share_settings() -> None:
-        query = link_of(store.scenario)
+        if query := link_of(store.scenario):
+            return show("This link restores the whole scenario, with its seed.", query)
         note = (
-            "This link restores the whole scenario, with its seed."
-            if query
-            else "The uploaded data do not fit in a link. Send the scenario file instead; it "
-            "opens from the Data tab."
+            "The uploaded data do not fit in a link. Send the scenario file instead; it opens "
+            "from the Data tab."
         )
-        browser.do("show", title="Share", note=note, query=query or "", text="")
+        dialog.show("Share", note, "", button("Save the scenario file", save, "framed close"))
 
-    browser.on("share settings", share_settings)
-    return Button(
-        "Share", lambda: share_lesson() if store.lesson else share_settings(), icon="link"
-    )
+    return button("Share", lambda: share_lesson() if store.lesson else share_settings(), "link")

@@ -1,68 +1,27 @@
-// The map's marker is a button above the canvas, so it takes the mouse, a finger and the keys.
-// This runs when the frame's size or the `marker` source changes. Moves reach the server as tags.
-const view = Bokeh.index.find_one(plot)
-if (!view || !marker.data.x.length) return
-const handle = view.shadow_el.querySelector(".marker") ?? makeHandle()
-if (!handle.held) place(...screenPlace())
+import {clamp, dragging, shareOf, valueAt} from "esd/drag"
+import {overFrame} from "esd/frame"
 
-function screenPlace() {
-  const {x_scale, y_scale} = view.frame
-  return [x_scale.compute(marker.data.x[0]), y_scale.compute(marker.data.y[0])]
-}
+const KEYS = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1]}
 
-function place(left, top) {
-  Object.assign(handle.style, {left: `${left}px`, top: `${top}px`})
-}
-
-function makeHandle() {
-  const button = document.createElement("button")
-  button.className = "marker"
+export function render({model, el}) {
+  const button = el.appendChild(document.createElement("button"))
   button.title = button.ariaLabel = "The present model. Drag it, or use the arrow keys"
-  // The dot is 16 pixels wide, within a target for a finger.
-  button.style.cssText = `position: absolute; z-index: 8; width: 44px; height: 44px; padding: 0;
-    translate: -50% -50%; border: 0; border-radius: 50%; cursor: grab; touch-action: none;
-    outline-offset: -8px; background: radial-gradient(${colour} 7.5px, white 8.5px 10px,
-    #0005 10.5px, transparent 13px)`
-  let grip, values, timer = null, serial = 0
+  const axes = () => [model.across, model.up]
+  const shares = () => axes().map((axis, k) => shareOf(model.value[k], axis))
+  const show = () => shares().forEach((share, k) => el.style.setProperty(["--x", "--y"][k], `${100 * share}%`))
+  const drag = dragging(model, button, ["value", "up"], show)
+  const moveBy = (from, steps) => drag.move(axes().map((axis, k) => valueAt(clamp(from[k] + steps[k]), axis)))
 
-  const send = () => {
-    clearTimeout(timer)
-    timer = null
-    plot.tags = [...values, button.held, ++serial]
-  }
-  const moveTo = (left, top) => {
-    const {bbox, x_scale, y_scale} = view.frame
-    const [x, y] = [bbox.h_range, bbox.v_range].map(
-      ({start, end}, axis) => Math.min(Math.max([left, top][axis], start), end))
-    button.held = true
-    place(x, y)
-    values = [x_scale.invert(x), y_scale.invert(y)]  // a late update may overwrite the source
-    marker.setv({data: {x: [values[0]], y: [values[1]]}}, {sync: false})
-    timer ??= setTimeout(send, 40)  // the server cannot use moves faster than this
-  }
-  const release = () => {
-    if (!button.held) return
-    button.held = false
-    send()
-  }
-  button.onpointerdown = event => {
-    const [left, top] = screenPlace()
-    grip = [left - event.clientX, top - event.clientY]
-    button.setPointerCapture(event.pointerId)
-  }
-  button.onpointermove = event => {
-    if (button.hasPointerCapture(event.pointerId))
-      moveTo(event.clientX + grip[0], event.clientY + grip[1])
+  button.onpointerdown = down => {
+    const from = shares()
+    button.setPointerCapture(down.pointerId)
+    button.onpointermove = ({clientX, clientY, pointerId}) => button.hasPointerCapture(pointerId) &&
+      moveBy(from, [(clientX - down.clientX) / el.clientWidth, (down.clientY - clientY) / el.clientHeight])
   }
   button.onkeydown = event => {
-    const way = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}[event.key]
-    if (!way) return
+    if (!KEYS[event.key]) return
     event.preventDefault()
-    const [left, top] = screenPlace(), {width, height} = view.frame.bbox
-    const step = event.shiftKey ? 0.1 : 0.01
-    moveTo(left + way[0] * step * width, top + way[1] * step * height)
+    moveBy(shares(), KEYS[event.key].map(way => way * (event.shiftKey ? 0.1 : 0.01)))
   }
-  button.onlostpointercapture = button.onkeyup = button.onblur = release
-  view.shadow_el.append(button)
-  return button
+  overFrame(model, el, show)
 }

@@ -1,99 +1,42 @@
 """The Bulks tab: the numbers behind the curve, and the true variances along its eigenvectors."""
 
-import numpy as np
-import panel as pn
-from bokeh.plotting import figure
+from functools import lru_cache
 
+import panel as pn
+
+from ...plots.signal import variances
 from ...results.makeup import BulkComposition, Composition
 from ...results.spectrum import Solve, Solved
 from ...scenario import palette
 from ...scenario.wording import percent
 from ...work.controls import Controls
-from .. import phone
-from ..plots.charts import chart, fading, pane, show_figure, show_shapes, source
-from ..plots.key import Entry, Key
-from ..table import TABLE_STYLE, Markup, swatch, table
+from ..charts.chart import Chart
+from ..charts.key import key_of
+from ..style import Text, look
+from ..table import Markup, swatch, table
 
 #: A longer table is slow to draw. The export has them all.
 MOST_ROWS = 500
-KEY = [
-    Entry("Along the eigenvector at x", palette.POPULATIONS[0], "solid"),
-    Entry("x itself", palette.INK, "dashed"),
-]
 
 
-class BulksTab(pn.viewable.Viewer):
-    def __init__(self, controls: Controls) -> None:
-        super().__init__()
-        self._store, self._pane = controls.store, pane()
-        self._shown: object = None
-        self._drawn: Composition | None = None
-        self._log: bool | None = None
-        self._tables = pn.pane.HTML(
-            sizing_mode="stretch_width", margin=(6, 12), stylesheets=[TABLE_STYLE]
-        )
-        self._store.follow(self._show, Solve, BulkComposition)
+def bulks_tab(controls: Controls) -> pn.Row:
+    store, chart = controls.store, Chart(borders=(84, 16))
+    tables, key, draw = Text("tables"), Text("legend"), lru_cache(1)(variances)
 
-    def __panel__(self) -> pn.Row:
-        left = pn.Column(
-            self._tables,
-            scroll=True,
-            sizing_mode="stretch_both",
-            styles={"flex": "1.5 1 0", "min-width": "0"},
-        )
-        right = pn.Column(
-            Key(entries=KEY), self._pane, sizing_mode="stretch_both", styles={"min-width": "0"}
-        )
-        return pn.Row(left, right, sizing_mode="stretch_both", stylesheets=[phone.stacked("260px")])
-
-    def _show(self) -> None:
-        solved, composition = self._store.result(Solve), self._store.result(BulkComposition)
-        if self._store.scenario.view.tab != "bulks" or solved is None:
+    def show() -> None:
+        solved, composition = store.result(Solve), store.result(BulkComposition)
+        if not store.shows("bulks") or solved is None:
             return
         current = composition if composition and composition.solved is solved else None
-        if (solved, current) != self._shown:
-            self._shown = solved, current
-            self._tables.object = _bulks(solved, current) + _totals(solved)
+        tables.show(_bulks(solved, current) + _totals(solved))
         if composition:
-            self._draw(composition, self._store.scenario.view.log_x)
-            self._mark_stale(current is None)
+            picture = draw(composition, store.scenario.view.log_x)
+            chart.show(picture, stale=current is None)
+            key.show(key_of(picture.marks[::-1]))
 
-    def _draw(self, composition: Composition, log: bool) -> None:
-        if log != self._log:
-            self._log, self._drawn, self._plot = log, None, self._build(log)
-        if composition is not self._drawn:
-            self._drawn, populations = composition, composition.solved.scenario.populations
-            ys = (
-                np.where(composition.variances > 0, composition.variances, np.nan)
-                if log
-                else composition.variances
-            )
-            colours = [palette.POPULATIONS[population.colour] for population in populations]
-            show_shapes(self._lines, [composition.x] * len(colours), list(ys.T), colours)
-            self._diagonal.data = {"x": composition.x[[0, -1]] if len(composition.x) else []}
-        show_figure(self._pane, self._plot)
-
-    def _build(self, log: bool) -> figure:
-        kind = "log" if log else "linear"
-        plot = chart(
-            "variances plot",
-            "Sample eigenvalue x",
-            "True variance",
-            bare=True,
-            x_axis_type=kind,
-            y_axis_type=kind,
-            min_border_right=16,
-        )
-        self._lines, self._diagonal = (
-            source("variances", "xs", "ys", "colour"),
-            source("diagonal", "x"),
-        )
-        plot.line(
-            "x", "x", source=self._diagonal, color=palette.INK, line_dash="dashed", line_width=2
-        )
-        plot.multi_line("xs", "ys", source=self._lines, color="colour", line_width=3)
-        self._mark_stale = fading(plot)
-        return plot
+    store.follow(show, Solve, BulkComposition)
+    plot = pn.Column(key, chart, **look("plot", sizing_mode="stretch_both"))
+    return pn.Row(tables, plot, **look("tab stacking", sizing_mode="stretch_both"))
 
 
 def _bulks(solved: Solved, composition: Composition | None) -> str:

@@ -1,11 +1,11 @@
 """The Data tab: bring in covariances, a table, observed eigenvalues or a saved scenario."""
 
-import html
 from collections.abc import Callable
 from functools import partial
 from typing import Literal, TypeVar
 
 import panel as pn
+from markupsafe import Markup
 
 from ...files import imports
 from ...files.stored import from_json
@@ -19,12 +19,9 @@ from ...tables.study import TableFile
 from ...work.controls import Controls
 from ...work.history import Source
 from ...work.table import TASK, Choices, Outcome
-from .. import phone
-from ..browser import Receiver
-from ..controls.fields import Checkbox, Text, optional_number
-from ..controls.form import Form, Parts
-from ..controls.parts import Button, Row, Select, Upload
 from ..controls.populations import numbered_names
+from ..controls.widgets import button, entry, field, optional_number, select, upload
+from ..style import Text, look, paragraphs
 from .table import TableView
 
 HELP = [
@@ -33,14 +30,6 @@ HELP = [
     "CSV and other text, xlsx, xls, ods, Parquet, npy, npz, .mat, Matrix Market, ARFF, GCT and GEO "
     "files are read, also zipped, up to 50 MB.",
 ]
-REPORT_STYLE = """
-p { margin: 0 0 6px; font: 0.97rem/1.35 Arial, sans-serif; overflow-wrap: anywhere; }
-.problem { padding: 4px 8px; color: #5f1010; background: #ffe0e0; border-left: 4px solid #d32f2f; }
-"""
-BUTTONS = ":host { width: 168px !important; flex: none !important; }" + phone.rule(
-    ":host { width: auto !important; }"
-    ".controls { display: grid; grid-template-columns: 1fr 1fr; gap: 0 10px; align-items: center; }"
-)
 
 Content = TypeVar("Content")
 
@@ -48,70 +37,51 @@ Content = TypeVar("Content")
 class DataTab(pn.viewable.Viewer):
     def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._store, self._problem = controls.store, ""
+        store = self._store = controls.store
+        self._problem = ""
         self._lines: list[str] = []
         self._followed: tuple[int, Origin | None] | None = None
-        self._reading = controls.reading
         #: The populations that an uploaded covariance goes into.
         self._target: Literal["all", "new"] | int = "all"
-        self._table = TableView(self._store, self._covariances)
-        self._uploads = [
-            Upload(label, tooltip, Receiver(received, self._refuse))
-            for label, tooltip, received in (
-                ("Data table…", "A row for each observation.", self._new_table),
-                ("Covariance…", "A matrix, a stack, or eigenvalues.", self._covariances),
-                ("Observed values…", "Eigenvalues to overlay.", self._observed),
-                ("Open scenario…", "A file from Export, Save scenario.", self._open),
-            )
-        ]
-        self._report = pn.pane.HTML(
-            sizing_mode="stretch_width", margin=(8, 8), stylesheets=[REPORT_STYLE]
+        self._table, self._report = TableView(store, self._covariances), Text("report")
+        self._clear = button("Clear", self._clear_observed)
+        reading = controls.reading.param
+        self._options = pn.Row(
+            entry(reading.columns, optional_number, classes="medium"),
+            field(reading.singular_values),
+            **look("settings"),
         )
-        self._store.param.watch(lambda _: self._show(), "loaded")
-        self._store.follow(self._show, Verdict)
+        sources = pn.Column(
+            upload(store, "Data table…", "A row for each observation.", self._new_table),
+            *(
+                button(f"Try the {name} sample", partial(self._study_sample, name))
+                for name in SAMPLES
+            ),
+            upload(store, "Covariance…", "A matrix, a stack, or eigenvalues.", self._covariances),
+            select(
+                store,
+                "Goes into",
+                "",
+                lambda: (self._targets, self._target),
+                partial(setattr, self, "_target"),
+            ),
+            upload(store, "Observed values…", "Eigenvalues to overlay.", self._observed),
+            self._clear,
+            upload(store, "Open scenario…", "A file from Export, Save scenario.", self._open),
+            **look("sources"),
+        )
+        results = pn.Column(self._report, self._options, self._table, **look("results"))
+        self._layout = pn.Row(sources, results, **look("tab stacking", sizing_mode="stretch_both"))
+        store.param.watch(lambda _: self._show(), "loaded")
+        store.follow(self._show, Verdict)
 
     def __panel__(self) -> pn.Row:
-        buttons = Form(
-            self._store,
-            self._buttons,
-            margin=(4, 10),
-            stylesheets=[BUTTONS],
-        )
-        right = pn.Column(
-            self._report,
-            Form(self._store, self._observed_options, margin=(0, 8)),
-            self._table,
-            scroll="y-auto",
-            sizing_mode="stretch_both",
-            styles={"min-width": "0", "overflow-x": "hidden"},
-        )
-        return pn.Row(buttons, right, sizing_mode="stretch_both", stylesheets=[phone.stacked()])
-
-    def _buttons(self) -> Parts:
-        table, covariance, observed, scenario = self._uploads
-        yield table
-        for name in SAMPLES:
-            yield Button(f"Try the {name} sample", partial(self._study_sample, name))
-        yield covariance
-        yield Select("Goes into", self._targets, self._target, partial(setattr, self, "_target"))
-        yield observed
-        if self._has_observed:
-            yield Button("Clear", self._clear_observed)
-        yield scenario
-
-    def _observed_options(self) -> Parts:
-        if self._has_observed:
-            columns = Text(self._reading.param.columns, parse=optional_number, width=170)
-            yield Row(columns, Checkbox(self._reading.param.singular_values))
+        return self._layout
 
     @property
     def _targets(self) -> dict[str, str | int]:
         populations = numbered_names(self._store.scenario)
         return {"All populations": "all", "A new population": "new", **populations}
-
-    @property
-    def _has_observed(self) -> bool:
-        return bool(self._store.scenario.observed) and not self._store.scenario.table
 
     def _read(
         self, name: str, read: Callable[[], Content], then: Callable[[Content], None]
@@ -177,8 +147,9 @@ class DataTab(pn.viewable.Viewer):
         scenario = self._store.scenario
         if self._target not in self._targets.values():
             self._target = "all"
-        if scenario.view.tab != "data":
+        if not self._store.shows("data"):
             return
+        self._clear.visible = self._options.visible = bool(scenario.observed) and not scenario.table
         if (state := (self._store.loaded, scenario.table)) != self._followed:
             # Show the file that came with the scenario, also after an Undo or a Redo.
             self._followed, report = state, self._store.source.report
@@ -191,8 +162,8 @@ class DataTab(pn.viewable.Viewer):
         said = (
             verdict(judged) if isinstance(judged, Judged) and not self._store.scenario.table else []
         )
-        problem = f'<p class="problem">{html.escape(self._problem)}</p>' if self._problem else ""
+        problem = Markup('<p class="problem">{}</p>').format(self._problem) * bool(self._problem)
         is_idle = not (said or self._table.choices)
-        lines = [line for line in (*said, *(self._lines or (HELP if is_idle else []))) if line]
-        self._report.object = problem + "".join(f"<p>{html.escape(line)}</p>" for line in lines)
-        self._report.visible = bool(problem or lines)
+        shown = problem + paragraphs([*said, *(self._lines or (HELP if is_idle else []))])
+        self._report.show(shown)
+        self._report.visible = bool(shown)

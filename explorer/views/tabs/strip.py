@@ -4,56 +4,47 @@ from collections.abc import Callable
 from functools import partial
 
 import panel as pn
-from panel.viewable import Viewable
 
 from ...work.controls import Controls
-from .. import phone
-from ..controls.form import Form
-from ..controls.parts import Button, Row
-from ..plots.charts import adding_models
-from .bulks import BulksTab
+from ..charts.direct import DirectChart, adding_models
+from ..style import look
+from .bulks import bulks_tab
 from .data import DataTab
-from .solver import SolverTab
-from .spike import SpikeTab
-from .splitting import SplittingTab
+from .solver import solver_tab
+from .spike import spike_tab
+from .splitting import splitting_tab
 
-TABS: dict[str, Callable[[Controls], pn.viewable.Viewer]] = {
-    "solver": SolverTab,
-    "splitting": SplittingTab,
-    "spike": SpikeTab,
-    "bulks": BulksTab,
+TABS: dict[str, Callable[[Controls], object]] = {
+    "solver": solver_tab,
+    "splitting": splitting_tab,
+    "spike": spike_tab,
+    "bulks": bulks_tab,
     "data": DataTab,
 }
-#: `visible` alone does not hide a tab that sets its own `display`.
-STYLE = ":host, :host > * { min-height: 0; } .closed { display: none; }"
 
 
 class Tabs(pn.viewable.Viewer):
-    """It shows no tab until `show` is called."""
+    """It fills no tab until `show` is called."""
 
     def __init__(self, controls: Controls) -> None:
         super().__init__()
-        self._controls, self._display = controls, controls.display
-        self._bodies: dict[str, Viewable] = {}
-        strip = Form(controls.store, lambda: [Row(*map(self._button, TABS), look="tabs")])
-        self._column = pn.Column(
-            strip, sizing_mode="stretch_both", stylesheets=[STYLE, phone.tall("auto")]
+        self._controls, display, names = controls, controls.display, list(TABS)
+        self._unbuilt = TABS | {"solver": partial(solver_tab, chart=DirectChart)}
+        style = look("tabs", sizing_mode="stretch_both", active=names.index(display.tab))
+        places = (
+            (name.capitalize(), pn.Column(**look("page", sizing_mode="stretch_both")))
+            for name in TABS
         )
-        self._display.param.watch(self.show, "tab")
+        self._tabs = pn.Tabs(*places, **style)
+        self._tabs.param.watch(lambda event: setattr(display, "tab", names[event.new]), "active")
+        display.param.watch(self.show, "tab")
 
-    def __panel__(self) -> pn.Column:
-        return self._column
-
-    def _button(self, name: str) -> Button:
-        choose = partial(setattr, self._display, "tab", name)
-        return Button(name.capitalize(), choose, pressed=name == self._display.tab)
+    def __panel__(self) -> pn.Tabs:
+        return self._tabs
 
     def show(self, *_: object) -> None:
-        opened = self._display.tab
-        for name, body in self._bodies.items():
-            is_open = name == opened
-            body.param.update(visible=is_open, css_classes=[] if is_open else ["closed"])
-        if opened not in self._bodies:
+        name = self._controls.display.tab
+        self._tabs.active = list(TABS).index(name)
+        if build := self._unbuilt.pop(name, None):
             with adding_models():
-                self._bodies[opened] = pn.panel(TABS[opened](self._controls))
-                self._column.append(self._bodies[opened])
+                self._tabs[self._tabs.active].append(build(self._controls))

@@ -1,21 +1,35 @@
 """A table in the Data tab: the answer first, then either the findings or how it was read."""
 
 from collections.abc import Callable
+from functools import lru_cache, partial
 from typing import Any
 
 import panel as pn
+import param
+from markupsafe import Markup
 
-from ...tables.models import MODELS
+from ...plots.signal import count_scree, fit_scree
+from ...reading import Advice
+from ...scenario.wording import counted
+from ...tables.models import MODELS, Modelled
 from ...work.state import Store
 from ...work.table import TASK, Choices, Outcome, study_table
-from ..plots.scree import Drawn, Scree, count_scree, fit_scree
-from .answer import Findings, Headline
+from ..charts.chart import Chart, few_ticks
+from ..charts.key import key_of
+from ..controls.widgets import button, segments
+from ..style import Text, arrange, look, paragraphs
+from ..table import table
 from .preview import ROLES, Preview
 
 ACTIVITIES = {"fitted": "Fitting", "noise": "Counting the components of", "classes": "Reading"}
 
 
 class TableView(pn.viewable.Viewer):
+    model = param.Selector(
+        objects={name.capitalize(): name for name in MODELS}, default=None, allow_None=True
+    )
+    unfolded = param.Boolean(label="Columns and options")
+
     def __init__(self, store: Store, as_covariance: Callable[[str, bytes], None]) -> None:
         super().__init__()
         self._store, self._as_covariance = store, as_covariance
@@ -24,20 +38,25 @@ class TableView(pn.viewable.Viewer):
         self._outcome: Outcome | None = None
         self._cancel: Callable[[], None] | None = None
         self._drawn: Outcome | None = None
-        self._is_aside = False
-        self._headline = Headline(self._clicked, margin=(8, 10, 2, 6))
-        self._findings = Findings(
-            self._clicked, margin=(6, 10, 0, 10), styles={"flex": "3 1 280px"}
+        self._headline, self._brief = Text("headline"), Text("brief")
+        self._bar = pn.indicators.Progress(**look("progress", sizing_mode=None, width=110))
+        self._busy = pn.Row(
+            self._bar, button("Cancel", self.cancel, "framed"), **look("busy", sizing_mode=None)
         )
-        self._preview = Preview(self._clicked, margin=(0, 10, 0, 6))
-        self._scree = Scree()
-        # Without room for both, the findings go above the plot, where a warning is seen.
-        wrapped = {"flex-wrap": "wrap-reverse"}
-        body = pn.Row(self._scree, self._findings, sizing_mode="stretch_width", styles=wrapped)
+        self._chart, self._key = Chart(adjust=few_ticks(up=4, whole=True)), Text("legend")
+        self._scree = pn.Column(self._key, self._chart, **look("scree", height=275))
+        self._findings, self._preview = pn.Column(**look("findings")), Preview(self._choose)
+        self._body = pn.Row(self._scree, self._findings, **look("answer"))
+        fold = pn.widgets.Toggle.from_param(
+            self.param.unfolded, **look("fold small", sizing_mode=None)
+        )
+        self._summary = pn.Row(fold, self._brief, **look("summary"))
+        top = pn.Row(segments(self.param.model), self._headline, self._busy, **look("verdict"))
         self._layout = pn.Column(
-            self._headline, body, self._preview, sizing_mode="stretch_width", visible=False
+            top, self._body, self._summary, self._preview, **look(visible=False)
         )
-        self._preview.param.watch(self._arrange, "unfolded")
+        # Advice that still holds keeps its button, which may be under the pointer.
+        self._advice = lru_cache(16)(self._new_advice)
         store.param.watch(self._show_progress, "progress")
 
     def __panel__(self) -> pn.Column:
@@ -45,13 +64,11 @@ class TableView(pn.viewable.Viewer):
 
     def study(self, choices: Choices, load: bool = True) -> None:
         if not self._outcome or self._outcome.choices.file is not choices.file:
-            self._outcome, self._preview.unfolded = None, False
+            self._outcome, self.unfolded = None, False
         self._stop()
         self.choices = choices
-        activity = f"{ACTIVITIES[choices.model]} {choices.file.name}…"
-        self._headline.show(choices.model, activity, "pending")
-        self._arrange()
         self._cancel = study_table(self._store, choices, self._show, load)
+        self._say(choices.model, f"{ACTIVITIES[choices.model]} {choices.file.name}…", "pending")
 
     def follow(self, outcome: Outcome | None) -> None:
         """A lesson or a link may bring a sample's model, and a preset may take a table's away."""
@@ -61,13 +78,11 @@ class TableView(pn.viewable.Viewer):
             self._show(outcome)
         elif origin and origin.sample:
             self.study(Choices.of_sample(origin.sample, origin.model), load=False)
-        elif outcome:
-            self.choices, self._outcome = outcome.choices, outcome
-            self._preview.show(outcome)
-            self._set_aside(f"The plot no longer shows {outcome.choices.file.name}.")
         else:
-            self.choices = self._outcome = None
-            self._arrange()
+            self.choices, self._outcome = outcome and outcome.choices, outcome
+            self._set_aside(
+                f"The plot no longer shows {outcome.choices.file.name}." if outcome else ""
+            )
 
     def cancel(self) -> None:
         if self._cancel:
@@ -76,9 +91,7 @@ class TableView(pn.viewable.Viewer):
     def _set_aside(self, reason: str) -> None:
         """Keep the file and the choices, but show no answer."""
         self._stop()
-        self._is_aside = True
-        self._headline.show("", f"{reason} Choose a model.", "answer")
-        self._arrange()
+        self._say(None, f"{reason} Choose a model.")
 
     def _stop(self) -> None:
         if self._cancel:
@@ -86,55 +99,79 @@ class TableView(pn.viewable.Viewer):
             self._cancel = None
 
     def _show(self, outcome: Outcome) -> None:
-        self.choices, self._outcome = outcome.choices, outcome
-        model, modelled = outcome.choices.model, outcome.modelled
-        self._cancel, self._is_aside = None, False
-        self._preview.show(outcome)
-        if modelled is None:
-            self._headline.show(model, outcome.problem, "problem")
-            self._preview.unfolded = True
+        self.choices, self._outcome, self._cancel = outcome.choices, outcome, None
+        if modelled := outcome.modelled:
+            self._say(outcome.choices.model, modelled.answer.headline)
         else:
-            self._headline.show(model, modelled.answer.headline, "answer")
-            self._findings.show(modelled.answer, modelled.study.warnings)
+            self._say(outcome.choices.model, outcome.problem, "problem")
+            self.unfolded = True
+
+    def _say(self, model: str | None, headline: str, kind: str = "") -> None:
+        self._said = self.model = model
+        self._headline.show(Markup('<h2 class="{}">{}</h2>').format(kind, headline))
+        self._busy.visible = kind == "pending"
         self._arrange()
 
-    def _arrange(self, *_: object) -> None:
+    @param.depends("unfolded", watch=True)
+    def _arrange(self) -> None:
         """The findings and the unfolded preview take turns, so that neither needs scrolling."""
-        outcome = self._outcome
-        self._layout.visible = self.choices is not None
-        self._preview.visible = outcome is not None
-        shown = None if self._is_aside or self._preview.unfolded else outcome
-        self._findings.visible = bool(shown and shown.modelled)
-        if shown is not self._drawn:
-            self._drawn = shown
-            self._scree.show(_scree_of(shown))
+        outcome, modelled = self._outcome, self._outcome and self._outcome.modelled
+        self._layout.visible, self._summary.visible = self.choices is not None, outcome is not None
+        self._body.visible = bool(modelled and self.model and not self.unfolded)
+        pn.panel(self._preview).visible = bool(outcome and self.unfolded)
+        if outcome is None:
+            return
+        notes = modelled.notes if modelled and not self.unfolded else []
+        brief = f"{counted(len(notes), 'note')}: {' '.join(notes)}" if notes else ""
+        shape = modelled.shape if modelled else outcome.choices.file.name
+        self._brief.show(Markup("{}<span>{}</span>").format(shape, brief))
+        if self.unfolded:
+            self._preview.show(outcome)
+        elif modelled and outcome is not self._drawn:
+            self._drawn = outcome
+            self._draw(modelled, outcome.choices.model)
+
+    def _draw(self, modelled: Modelled, model: str) -> None:
+        study, answer = modelled.study, modelled.answer
+        cells = table(answer.cells[0], answer.cells[1:]) if answer.cells else Markup()
+        said = Text("report", cells + paragraphs(answer.lines))
+        arrange(
+            self._findings,
+            *map(self._advice, study.warnings),
+            said,
+            *map(self._advice, answer.advice),
+        )
+        self._scree.visible = model != "classes"
+        if self._scree.visible:
+            picture = (
+                fit_scree(study.fit()) if model == "fitted" else count_scree(study.detection())
+            )
+            self._chart.show(picture)
+            self._key.show(key_of(picture.marks))
+
+    def _new_advice(self, advice: Advice) -> pn.Row:
+        remedy = button(advice.button, partial(self._choose, advice.option, advice.value), "framed")
+        return pn.Row(Text(content=advice.reason), remedy, **look("advice"))
 
     def _show_progress(self, _: object) -> None:
-        self._headline.done = self._store.progress.get(TASK, 0)
+        self._bar.value = round(100 * self._store.progress.get(TASK, 0)) or -1
 
-    def _clicked(self, message: dict[str, Any]) -> None:
-        choices, option, value = self.choices, str(message.get("option")), message.get("value")
-        if choices is None:
+    @param.depends("model", watch=True)
+    def _choose_model(self) -> None:
+        if self.model != self._said:
+            self.unfolded = False
+            self._choose("model", self.model)
+
+    def _choose(self, option: str, value: Any) -> None:
+        if (choices := self.choices) is None:
             return
-        if message.get("cancel"):
-            self.cancel()
-        elif option == "covariance":
+        if option == "covariance":
             self._as_covariance(choices.file.name, choices.file.data)
-        elif option in ROLES and self._outcome and isinstance(value, list):
+        elif option not in ROLES:
+            self.study(choices.with_option(option, value))
+        elif self._outcome:
             label = choices.options.label
             label = self._outcome.contents.label if label is None else label
             for column in value:
-                choices = choices.with_role(str(column), option, label)
+                choices = choices.with_role(column, option, label)
             self.study(choices)
-        elif option == "model" and value in list(MODELS):
-            self._preview.unfolded = False
-            self.study(choices.with_option(option, value))
-        elif self._preview.offers(option, value):
-            self.study(choices.with_option(option, value))
-
-
-def _scree_of(outcome: Outcome | None) -> Drawn | None:
-    if outcome is None or outcome.modelled is None or outcome.choices.model == "classes":
-        return None
-    study, is_fitted = outcome.modelled.study, outcome.choices.model == "fitted"
-    return fit_scree(study.fit()) if is_fitted else count_scree(study.detection())

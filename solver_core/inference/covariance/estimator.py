@@ -1,13 +1,13 @@
 """`clean_covariance` as a scikit-learn estimator."""
 
 from collections.abc import Iterator
-from typing import ClassVar, Self
+from typing import Self
 
 import numpy as np
 import scipy.linalg
 from numpy.typing import ArrayLike
 
-from ...checks import Array
+from ...checks import Array, flags
 from ...compute.progress import Reporter
 from ..observations import checked_weights, observations
 from .cleaning import MAX_CLEANED_SIZE, Cleaning
@@ -44,11 +44,6 @@ class FittedCovariance(EmpiricalCovariance):
     >>> FittedCovariance().fit(X).covariance_.shape
     (60, 60)
     """
-
-    _parameter_constraints: ClassVar = {
-        name: ["boolean"]
-        for name in ("store_precision", "assume_centered", "standardize", "time_series")
-    }
 
     def __init__(
         self,
@@ -90,7 +85,7 @@ class FittedCovariance(EmpiricalCovariance):
         FittedCovariance
             The estimator itself.
         """
-        self._validate_params()
+        flags(**self.get_params())
         data = self._validated(X, reset=True)
         table = X if hasattr(X, "iloc") else data  # a DataFrame has names for the messages
         groups, sample_weight = (_unindexed(values) for values in (groups, sample_weight))

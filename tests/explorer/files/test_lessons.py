@@ -293,7 +293,7 @@ def roots_of_h(step, height):
     d = 1 + step.gamma * e
     roots = (2 * e * (a - z * d) * (b - z * d) - d * (a * (b - z * d) + b * (a - z * d))).roots()
     roots = roots[np.argsort(-roots.imag)]
-    assert step.probed(view__height=height).surface.solution[0] == approx(roots[0])
+    assert step.probed(view__height=height).relief.surface.solution[0] == approx(roots[0])
     return roots
 
 
@@ -461,7 +461,7 @@ def test_text_from_windows_keeps_its_formulas_and_loses_its_html(tmp_path):
 def test_a_broken_lesson_is_listed_and_says_what_is_wrong(tmp_path, files, message):
     folder, store = write_lesson(tmp_path, **files), Store(preset("comb"))
     lessons = Lessons(store, [tmp_path])
-    assert len(lessons.menu().groups[""]) == 1
+    assert len(lessons.menu.widget.items) == 1
     lessons.open(folder)
     assert "01-mine" in store.notice
     assert message in store.notice

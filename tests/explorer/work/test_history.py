@@ -18,9 +18,9 @@ def opened(name="two-deltas"):
 
 def drag(controls, *gammas):
     for gamma in gammas:
-        with controls.store.slider_held(True):
-            controls.gamma = gamma
-    controls.store.dragging = False
+        controls.store.hold(True)
+        controls.gamma = gamma
+    controls.store.hold(False)
 
 
 def undone_gammas(store):

@@ -31,8 +31,9 @@ async def settled(worker):
 
 
 def edit(store, path, value, dragging=False):
-    with store.slider_held(dragging):
-        store.edit(path, lambda _: {path: value})
+    store.held = dragging
+    store.edit(path, lambda _: {path: value})
+    store.held = False
 
 
 def published(store, analysis):

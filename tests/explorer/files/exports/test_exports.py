@@ -9,10 +9,11 @@ from PIL import Image, ImageSequence
 
 from explorer.files.exports.animation import gif
 from explorer.files.exports.figure import figure
+from explorer.files.exports.handout import html
 from explorer.files.exports.script import script
 from explorer.results.film import film
-from explorer.results.sample import draw_samples
-from explorer.results.spectrum import solve_scenario
+from explorer.results.sample import MonteCarlo, draw_samples
+from explorer.results.spectrum import Solve, solve_scenario
 from explorer.scenario import palette
 from explorer.scenario.edits import pin_toggled
 from explorer.scenario.mixture import mixture_of
@@ -65,7 +66,7 @@ def test_names_stay_text_in_the_figure(view):
         ("gamma",): 2,
     }
     scenario = preset("two-deltas").edited(edits)
-    picture = figure(scenario, solve_scenario(scenario), None, "svg", [])
+    picture = figure(scenario, {}, "svg", [])
     assert b"nope" in picture
     assert not [tag for tag in ET.fromstring(picture).iter() if tag.tag.endswith("}b")]
 
@@ -75,16 +76,17 @@ def test_the_figure_has_the_bulks_with_their_masses_and_the_pages_colours():
     solved = solve_scenario(scenario)
     *_, sample = draw_samples(solved, scenario.simulation, lambda _: None)
     with warnings.catch_warnings(action="error", category=UserWarning):
-        picture = figure(scenario, solved, sample, "svg", []).decode()
+        picture = figure(scenario, {Solve: solved, MonteCarlo: sample}, "svg", []).decode()
     assert all(text in picture for text in ("80%", "20%", "Monte Carlo", "λ of Loud"))
     assert picture.count("opacity: 0.07") == 2
-    for colour in palette.SAMPLE, *palette.POPULATIONS[:2]:
+    assert f"stroke: {palette.SAMPLE.lower()}; stroke-opacity: 0.7" in picture  # hollow bars
+    for colour in palette.POPULATIONS[:2]:
         assert re.search(f"fill: {colour.lower()}; (fill-)?opacity: 0.5", picture)
 
 
 def test_the_figure_holds_and_names_the_pinned_curve():
     scenario = preset("mp").edited(pin_toggled(preset("two-deltas")))
-    picture = figure(scenario, solve_scenario(scenario), None, "svg", []).decode()
+    picture = figure(scenario, {}, "svg", []).decode()
     assert "<!-- pinned -->" in picture
     assert picture.count(f"stroke: {palette.PINNED[:7].lower()}") == 2  # the line and its entry
     assert "<!-- 15.0 -->" in picture  # a tick far beyond Marchenko-Pastur's edge
@@ -104,9 +106,31 @@ def test_a_short_log_axis_is_labelled_throughout_and_few_eigenvalues_are_each_dr
     scenario = checked(model | {"view": {"log_x": True}})
     values = simulate(mixture_of(scenario), size=24, field="real", rng=0)[0]
     scenario = scenario.edited({("observed",): tuple(values)})
-    picture = figure(scenario, solve_scenario(scenario), None, "svg", []).decode()
+    picture = figure(scenario, {}, "svg", []).decode()
     assert all(f"<!-- {label} -->" in picture for label in (0.5, 1, 2, 5, 10))
-    lines = re.findall(rf'<path d="M (\S+) \S+\s+L \1 [^>]*{palette.FOURTH.lower()}', picture)
+    lines = re.findall(
+        rf'<path d="M (\S+) \S+\s+L \1 [^>]*none; stroke: {palette.FOURTH.lower()}', picture
+    )
     places = np.array(lines, float)
     assert len(places) == 23  # the largest stands out, and has a marker instead
     assert np.corrcoef(places, np.log(values[:-1]))[0, 1] == pytest.approx(1)
+
+
+def test_the_figure_has_the_zoom_and_the_other_method():
+    edits = {("view", "zoom"): ((2, 3), (0, 0.1)), ("view", "compare"): True}
+    picture = figure(preset("two-deltas").edited(edits), {}, "svg", []).decode()
+    assert all(f"<!-- {text} -->" in picture for text in ("2.2", "0.08", "MIXANDMIX", "Error"))
+    assert "<!-- 15.0 -->" not in picture
+    assert picture.count("<!-- 50% -->") == 1  # the other bulk is out of view
+
+
+def test_the_offline_page_and_the_animation_have_the_users_eigenvalues():
+    values = simulate(mixture_of(preset("mp")), size=30, field="real", rng=0, spike=20)[0]
+    run = film(preset("mp").edited({("observed",): tuple(values)}))
+    run = run._replace(stills=run.stills[:2], start=0)
+    page = html(run).decode()
+    assert re.search('id="each observed"[^>]* d="([^"]*)"', page)[1].count("V") == 29
+    assert page.count("&#10005;") == 1
+    for frame in ImageSequence.Iterator(Image.open(io.BytesIO(gif(run)))):
+        rgb = np.asarray(frame.convert("RGB"), int)[100:]  # below the legend
+        assert (np.abs(rgb - [0xCC, 0x79, 0xA7]).sum(axis=-1) < 40).sum() > 500

@@ -1,0 +1,1 @@
+"""Each plot described once, for the page, notebooks and exported figures."""

@@ -1,0 +1,1 @@
+"""Live plots: pictures that follow the store."""

@@ -1,0 +1,1 @@
+"""The few components that Panel lacks. Each is an ES module in `scripts/`."""

@@ -1,1 +1,0 @@
-"""The density, and what all figures share."""

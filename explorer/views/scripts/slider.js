@@ -1,0 +1,36 @@
+import {dragging, shareOf} from "esd/drag"
+
+export function render({model, el}) {
+  el.innerHTML = `<div class="caption" aria-hidden="true"><span></span><i class="about"></i></div>
+    <div class="track"><div class="marks"></div><input type="range" step="0.01"></div>
+    <input type="text"><div class="reason" aria-live="polite"></div>`
+  const [{children: [label, about]}, {children: [marks, range]}, box, reason] = el.children
+  const position = value => model.log ? Math.log10(value) : value
+  const share = at => shareOf(at, [Number(range.min), Number(range.max)])
+  let typing = false
+
+  function show() {
+    const value = (model.value ?? model.fallback) || (model.log ? model.start : 0)
+    const [min, max] = [Math.min(model.start, value), Math.max(model.end, value)].map(position)
+    if (!drag.held) Object.assign(range, {min, max, value: position(value)})
+    if (!typing) box.value = model.text
+    label.textContent = range.ariaLabel = model.label
+    about.title = range.ariaDescription = model.description
+    range.ariaValueText = model.text
+    reason.textContent = model.error
+    Object.assign(box, {ariaLabel: `${model.label}, typed`, ariaInvalid: String(!!model.error)})
+    el.style.setProperty("--share", share(range.valueAsNumber))
+    el.style.setProperty("--colour", model.colour)
+    marks.innerHTML = model.marks.map(mark => share(position(mark))).filter(at => at >= 0 && at <= 1)
+      .map(at => `<span class="mark" style="left: ${100 * at}%"></span>`).join("")
+  }
+  const names = ["value", "text", "error", "label", "marks", "start", "end", "log", "colour"]
+  const drag = dragging(model, range, names, show)
+  range.oninput = () => drag.move(model.log ? Number((10 ** range.value).toPrecision(3)) : Number(range.value))
+  box.oninput = () => typing = true
+  box.onchange = box.onblur = () => {
+    if (typing) model.text = box.value
+    typing = false
+  }
+  show()
+}

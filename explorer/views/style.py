@@ -1,0 +1,52 @@
+"""The one stylesheet. A component takes its look from the classes that it is given."""
+
+from base64 import b64encode
+from collections.abc import Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from markupsafe import Markup, escape
+from panel.viewable import Viewable
+
+#: Phones, upright or sideways. `style.css` writes these as (--phone) and (--sideways).
+SIDEWAYS = "((max-height: 500px) and (min-width: 560px))"
+PHONE = f"((max-width: 700px) or {SIDEWAYS})"
+
+
+@cache
+def _stylesheet() -> str:
+    """As an address, of which Panel sends one copy for the whole page. This one needs no route."""
+    css = Path(__file__).with_suffix(".css").read_text("utf-8")
+    css = css.replace("(--phone)", PHONE).replace("(--sideways)", SIDEWAYS)
+    return f"data:text/css;charset=utf-8;base64,{b64encode(css.encode()).decode()}#style.css"
+
+
+def look(classes: str = "", **params: Any) -> dict[str, Any]:
+    """Arguments for any component."""
+    own = {"css_classes": classes.split(), "stylesheets": [_stylesheet()]}
+    return own | {"margin": 0, "sizing_mode": "stretch_width"} | params
+
+
+class Text(pn.pane.HTML):
+    """What it shows is escaped unless it is `Markup`."""
+
+    priority = False  # `pn.panel` must never pick it for a user's strings
+
+    def __init__(self, classes: str = "", content: str = "", **params: Any) -> None:
+        super().__init__(str(escape(content)), disable_math=True, **look(classes, **params))
+
+    def show(self, content: str) -> None:
+        self.object = str(escape(content))
+
+
+def paragraphs(lines: Iterable[str]) -> Markup:
+    return Markup().join(Markup("<p>{}</p>").format(line) for line in lines if line)
+
+
+def arrange(layout: pn.layout.ListLike, *parts: object) -> None:
+    """Show those of the parts that are not None or False. An unchanged layout is left alone."""
+    objects: list[Viewable] = [pn.panel(p) for p in parts if p is not None and p is not False]
+    if objects != layout.objects:
+        layout.objects = objects
