@@ -143,7 +143,7 @@ async def opened_and_closed(port: int, server: psutil.Process) -> None:
 
 
 async def rush(port: int, server: psutil.Process) -> None:
-    """The link goes up on a slide. The first visitor, who loads the modules, is the lecturer.
+    """The link goes up on a slide. A few earlier visits have loaded each process's modules.
 
     Each student moves γ to a different value as soon as the slider is there.
     """
@@ -159,7 +159,7 @@ async def rush(port: int, server: psutil.Process) -> None:
         assert user.first_curve
         return [moment - clicked for moment in (user.first_curve, moved, time.perf_counter())]
 
-    await visit(0, POSITIONS[0])
+    await asyncio.gather(*(visit(0, POSITIONS[0]) for _ in range(3 * psutil.cpu_count())))
     rng = np.random.default_rng(0)
     waits, positions = rng.uniform(0, RUSH_SECONDS, RUSH), rng.choice(POSITIONS[1:110], RUSH, False)
     delays = np.array(await asyncio.gather(*map(visit, waits, positions)))
@@ -212,6 +212,7 @@ def main() -> None:
     for name in sys.argv[1:] or scenes:
         port = free_port()
         command = [sys.executable, "-m", "explorer.cli", "--no-browser", "--port", str(port)]
+        command += ["--num-procs", str(psutil.cpu_count())] * (name == "rush")
         with serving(port, command) as server:
             asyncio.run(asyncio.wait_for(scenes[name](port, server), 600))
 

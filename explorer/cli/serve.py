@@ -69,6 +69,8 @@ def serve(
         hosts.add(socket.gethostname())
     _allow([*(f"{name}:{port}" for name in hosts), *origins])
     configure_process()
+    # A page's HTML and its websocket may reach different processes. This builds it only once.
+    pn.config.reuse_sessions = processes > 1
     parent_pipe = os.pipe() if processes > 1 else None
     try:
         # With several processes, only the children return from this call.

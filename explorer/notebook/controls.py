@@ -25,7 +25,6 @@ from ..views.components.browser import Access
 from ..views.controls.populations import weight_sliders
 from ..views.controls.sidebar import sidebar
 from ..views.controls.widgets import slider
-from ..views.status import Status
 from ..views.style import look
 from ..views.tabs.strip import TABS
 from ..work import controls
@@ -147,10 +146,7 @@ class Controls(controls.Controls):
 
     @cached_property
     def _density(self) -> pn.Column:
-        def top(own: controls.Controls) -> pn.Column:
-            return pn.Column(Status(self.store), Density(own), **look(sizing_mode="stretch_both"))
-
-        return self._lent(top, height=DENSITY)
+        return self._lent(Density, height=DENSITY)
 
     @cached_property
     def _behind_widgets(self) -> controls.Controls:

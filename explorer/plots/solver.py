@@ -48,9 +48,11 @@ def landscape(relief: Relief, runs: Runs) -> Picture:
 
 
 def _paths(runs: Runs, unknown: int) -> Iterator[Mark]:
-    for name in [name for name in reversed(PATHS) if name in runs]:
+    for name in reversed(PATHS):
         # A cold start wanders widely, so its path is drawn only when it ends badly.
-        e = runs[name].e[: None if name != COLD or runs[name].spurious else 0, unknown]
+        if name not in runs or (name == COLD and not runs[name].spurious):
+            continue
+        e = runs[name].e[:, unknown]
         data, colour = points(e.real, e.imag), PATHS[name]
         yield Mark(hv.Curve, f"path of {name}", data, colour, dash=STYLES[name][1])
         yield Mark(hv.Scatter, f"iterates of {name}", data, colour, size=6, backing="black")

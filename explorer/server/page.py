@@ -17,7 +17,6 @@ from ..views.header.address import AddressBar
 from ..views.header.bar import header_bar
 from ..views.header.dialog import Dialog
 from ..views.header.lessons import Lessons
-from ..views.status import Status
 from ..views.style import look
 from ..views.tabs.strip import Tabs
 from ..work.controls import Controls
@@ -91,10 +90,9 @@ def build_page(
     tabs, browser = Tabs(controls), Browser(store)
     dialog = Dialog(browser)
     AddressBar(store, browser, query, lessons.load_outside_lesson)
-    top = Status(store), Density(controls, DirectChart)
     page = Frame(
         header=header_bar(store, lessons, browser, dialog),
-        top=pn.Column(*top, **look(sizing_mode="stretch_both")),
+        top=pn.panel(Density(controls, DirectChart)),
         side=pn.Column(lessons.above, sidebar(controls), **look()),
         tabs=pn.panel(tabs),
         lesson=lessons.beside,

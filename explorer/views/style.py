@@ -35,7 +35,9 @@ class Text(pn.pane.HTML):
     priority = False  # `pn.panel` must never pick it for a user's strings
 
     def __init__(self, classes: str = "", content: str = "", **params: Any) -> None:
-        super().__init__(str(escape(content)), disable_math=True, **look(classes, **params))
+        # With the frame's design from the start, an update does not replace its stylesheets.
+        params = look(classes, disable_math=True, design=pn.theme.Native, **params)
+        super().__init__(str(escape(content)), **params)
 
     def show(self, content: str) -> None:
         self.object = str(escape(content))

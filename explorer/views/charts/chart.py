@@ -12,11 +12,11 @@ from bokeh.models import ColumnDataSource, CustomJS, DataRange1d, Plot, Scatter
 from ...plots.elements import element
 from ...plots.marks import Mark, Picture
 from ...plots.ticks import label_bokeh_axes
-from ..components.module import SCRIPTS
+from ..components.module import script
 from ..style import PHONE, arrange, look
 
 ZOOM_TOOLS = ["xpan", "box_zoom", "reset", "xzoom_in", "xzoom_out"]
-ON_PHONES = (SCRIPTS / "phone.js").read_text("utf-8")
+ON_PHONES = script("phone")
 
 
 class Chart(pn.viewable.Viewer):

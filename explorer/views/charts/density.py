@@ -1,4 +1,4 @@
-"""The top of the page: the main plot with its switches, kept in step with the store."""
+"""The top of the page: the status, and the main plot with its switches, kept in step with the store."""
 
 from dataclasses import replace
 from typing import Any
@@ -20,6 +20,7 @@ from ...scenario.settings import Scenario
 from ...work.controls import Controls
 from ..components.handles import Ticks
 from ..controls.widgets import switch
+from ..status import Status
 from ..style import Text, arrange, look
 from .chart import Chart, few_ticks
 from .key import key_of
@@ -54,8 +55,9 @@ class Density(pn.viewable.Viewer):
         self._key = Text("legend")
         settings = [*(self._display.param[name] for name in SWITCHES), self.param.pinned]
         self._bar = pn.Row(*map(switch, settings), self._key, **look("switches"))
+        self._status = Status(store)
         self._layout = pn.Column(
-            self._bar, self._chart, **look("density", sizing_mode="stretch_both")
+            self._status, self._bar, self._chart, **look("density", sizing_mode="stretch_both")
         )
         store.param.watch(self._update, "loaded")
         store.follow(self._update, *ANALYSES)
@@ -89,7 +91,7 @@ class Density(pn.viewable.Viewer):
         if strip := main.strip(window):
             self._strip = self._strip or self._new_strip()
             self._strip.show(strip)
-        arrange(self._layout, self._bar, self._chart, strip and self._strip)
+        arrange(self._layout, self._status, self._bar, self._chart, strip and self._strip)
         if not self._ticks.held:
             self._ticks.param.update(
                 ticks=draggable(scenario), across=[*window.across, window.axes.log_x]

@@ -46,6 +46,13 @@ class DirectChart(Chart):
             sizing_mode="stretch_both",
             **{"active_drag": "box_zoom"} if self._tools else {},
         )
+        # Each Bokeh model costs every visitor time, so the glyphs share what they can.
+        self._unselected = {
+            "selected": models.Selection(),
+            "selection_policy": models.UnionRenderers(),
+        }
+        self._every_row = models.AllIndices()
+        self._figure.center = list(self._figure.ygrid) if self._grid else []
         self._update(picture)
         return pn.pane.Bokeh(self._figure, **look(sizing_mode="stretch_both"))
 
@@ -90,8 +97,9 @@ class DirectChart(Chart):
             ticker = models.BasicTicker(desired_num_ticks=4)
             self._figure.add_layout(models.ColorBar(ticker=ticker, **style, **COLOUR_BAR), "right")
         glyph = kind(**dict(zip(fields.split(), _columns(mark), strict=False)), **style)
-        source = models.ColumnDataSource(name=mark.name, syncable=False)
-        renderer = models.GlyphRenderer(data_source=source, glyph=glyph)
+        source = models.ColumnDataSource(name=mark.name, syncable=False, **self._unselected)
+        view = models.CDSView(filter=self._every_row)
+        renderer = models.GlyphRenderer(data_source=source, glyph=glyph, view=view)
         self._figure.renderers.append(renderer)
         if mark.hover:
             reading = {"formatters": hover_formats(mark), "mode": "vline", "visible": False}

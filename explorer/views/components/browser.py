@@ -8,7 +8,7 @@ from panel.custom import JSComponent
 from ...scenario.limits import PAGE
 from ...work.state import Store
 from ..style import look
-from .module import SCRIPTS, importing
+from .module import importing, script
 
 
 class Access(JSComponent):
@@ -17,7 +17,7 @@ class Access(JSComponent):
     `handlers` has what to call for each message. "ready" is sent once it has been drawn.
     """
 
-    _esm: object = 'export {render} from "esd/access"'
+    _esm = 'export {render} from "esd/access"'
     _importmap = importing("access", "frame")
 
     def __init__(self, store: Store) -> None:
@@ -34,7 +34,7 @@ class Access(JSComponent):
 class Browser(Access):
     """The page's also has the address bar, storage, the dialog, and the keys for Undo and Redo."""
 
-    _esm = SCRIPTS / "browser.js"
+    _esm = script("browser")
 
     def do(self, action: str, *arguments: str) -> None:
         self._send_msg([action, *arguments])

@@ -2,7 +2,7 @@
 
 import param
 
-from .module import SCRIPTS, Dragged, importing
+from .module import Dragged, importing, script
 
 
 class Ticks(Dragged):
@@ -20,7 +20,7 @@ class Ticks(Dragged):
         default=[0, 1, False], doc="The axis's limits, and whether it is a log axis."
     )
 
-    _esm = SCRIPTS / "ticks.js"
+    _esm = script("ticks")
     _importmap = importing("drag", "frame")
 
 
@@ -33,5 +33,5 @@ class Marker(Dragged):
     )
     up = param.List(default=[0, 1, False], doc="The same for the y axis.")
 
-    _esm = SCRIPTS / "marker.js"
+    _esm = script("marker")
     _importmap = importing("drag", "frame")

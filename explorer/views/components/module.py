@@ -10,10 +10,13 @@ from panel.widgets import WidgetBase
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 
 
+def script(name: str) -> str:
+    return (SCRIPTS / f"{name}.js").read_text("utf-8")
+
+
 def importing(*names: str) -> dict[str, dict[str, str]]:
     """An import map that gives each script as "esd/name". It needs no route on the server."""
-    sources = {name: (SCRIPTS / f"{name}.js").read_text("utf-8") for name in names}
-    return {"imports": {f"esd/{n}": f"data:text/javascript,{quote(s)}" for n, s in sources.items()}}
+    return {"imports": {f"esd/{n}": f"data:text/javascript,{quote(script(n))}" for n in names}}
 
 
 class Dragged(JSComponent, WidgetBase):

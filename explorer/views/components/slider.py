@@ -4,7 +4,7 @@ from typing import Any
 
 import param
 
-from .module import SCRIPTS, Dragged, importing
+from .module import Dragged, importing, script
 from .typed import Typed
 
 
@@ -27,7 +27,7 @@ class Slider(Typed, Dragged):
     colour = param.String(doc="Of the track, in CSS. By default it is the page's.")
     digits = param.Integer(default=6, doc="The significant digits in the box.")
 
-    _esm = SCRIPTS / "slider.js"
+    _esm = script("slider")
     _importmap = importing("drag")
     _rename = {"parse": None, "format": None}  # noqa: RUF012
 

@@ -11,7 +11,7 @@ from ...work.controls import Controls, PopulationControls
 from ..components.slider import Slider
 from ..style import arrange, look
 from .lists import long_entry
-from .widgets import Fold, button, entry, field, in_pairs, marked_slider, select
+from .widgets import Fold, button, entry, field, in_pairs, marked_slider, select, stack
 
 LONG_SETTINGS = ("eigenvalues", "multiplicities", "matrix")
 
@@ -79,7 +79,7 @@ class Editor(pn.viewable.Viewer):
     def _show(self, *_: object) -> None:
         population = self._controls.populations[self._index]
         self._removal.visible = self._chooser.visible = len(self._controls.populations) > 1
-        own = *self._identity(population), *self._settings(population, population.covariance.family)
+        own = *self._identity(population), self._settings(population, population.covariance.family)
         arrange(self._layout, self._weights, self._buttons, self._chooser, *own)
 
     def _add(self, copy: bool) -> None:
@@ -98,16 +98,14 @@ def _identity(population: PopulationControls) -> list[pn.viewable.Viewable]:
     ]
 
 
-def _settings(population: PopulationControls, family: str) -> list[pn.viewable.Viewable]:
+def _settings(population: PopulationControls, family: str) -> pn.Column:
     covariance, names = population.covariance, FAMILIES[family].settings
     # A list or a law has a size only when it is rotated.
     size = ["size"] if family in ("eigenvalues", *LAWS) else []
+    rotation = covariance.param.rotation
     turning = Fold(
         "Scale and rotation",
-        lambda: [
-            marked_slider(covariance.param.rotation),
-            in_pairs(covariance, "scale", "seed", *size),
-        ],
+        lambda: stack(marked_slider(rotation), in_pairs(covariance, "scale", "seed", *size)),
     )
 
     def unfold(*_: object) -> None:
@@ -116,10 +114,9 @@ def _settings(population: PopulationControls, family: str) -> list[pn.viewable.V
     covariance.param.watch(unfold, ["rotation", "scale"])
     unfold()
     if family in LAWS:
-        return [
-            *(marked_slider(covariance.param[n], log=n in ("low", "high")) for n in names),
-            turning,
-        ]
+        return stack(
+            *(marked_slider(covariance.param[n], log=n in ("low", "high")) for n in names), turning
+        )
     if names[0] in LONG_SETTINGS:
-        return [*(long_entry(covariance.param[name]) for name in names), turning]
-    return [in_pairs(covariance, *names), turning]
+        return stack(*(long_entry(covariance.param[name]) for name in names), turning)
+    return stack(in_pairs(covariance, *names), turning)

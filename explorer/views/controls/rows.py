@@ -13,9 +13,9 @@ from .lists import long_entry
 from .widgets import field, marked_slider, upload
 
 
-def rows_editor(controls: Controls) -> list[pn.viewable.Viewable]:
+def rows_editor(controls: Controls) -> pn.Column:
     store, rows, settings = controls.store, controls.rows, pn.Column(**look())
-    size = field(rows.param.size)
+    kinds, size = field(rows.param.kind), field(rows.param.size)
 
     def use(read: Observed) -> None:
         if store.act(lambda _: {("rows", "variances"): read.values}):
@@ -34,5 +34,5 @@ def rows_editor(controls: Controls) -> list[pn.viewable.Viewable]:
         name = KINDS[kind].setting
         return [marked_slider(rows.param[name], log=name != "rho"), size] if name else []
 
-    store.follow(lambda: arrange(settings, *widgets_of(rows.kind)))
-    return [field(rows.param.kind), settings]
+    store.follow(lambda: arrange(settings, kinds, *widgets_of(rows.kind)))
+    return settings

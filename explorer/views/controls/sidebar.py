@@ -11,11 +11,11 @@ from ...scenario.presets import presets
 from ...work.choice import Offer
 from ...work.controls import Controls
 from ...work.state import Store
-from ..style import Text, look
+from ..style import Text
 from .gamma import gamma_controls
 from .populations import Editor
 from .rows import rows_editor
-from .widgets import Fold, fields, in_pairs, select
+from .widgets import Fold, fields, in_pairs, select, stack
 
 NO_PRESET = "Your own"
 
@@ -35,14 +35,14 @@ RARE_SETTINGS = (
 def sidebar(controls: Controls) -> pn.Column:
     store, simulation = controls.store, controls.simulation
     tip = "A ready-made mixture. It replaces the settings."
-    return pn.Column(
+    return stack(
         select(store, "Preset", tip, partial(_presets, store), partial(_load_preset, store)),
         *gamma_controls(controls),
-        Fold("Populations", lambda: [Editor(controls)], opened=True),
+        Fold("Populations", partial(Editor, controls), opened=True),
         Fold("Rows", partial(rows_editor, controls)),
         Fold("Solver", partial(_solver, controls)),
-        Fold("Monte Carlo", lambda: [in_pairs(simulation, "size", "draws", "seed", "field")]),
-        **look("sidebar"),
+        Fold("Monte Carlo", partial(in_pairs, simulation, "size", "draws", "seed", "field")),
+        classes="sidebar",
     )
 
 
@@ -60,18 +60,18 @@ def _load_preset(store: Store, name: str) -> None:
         store.load(preset.edited(kept | {("pinned",): store.scenario.pinned}))
 
 
-def _solver(controls: Controls) -> list[pn.viewable.Viewable]:
+def _solver(controls: Controls) -> pn.Column:
     solver, gpu = controls.solver, Text("note", "Looking for a GPU…")
 
     def show_gpu(problem: str | None) -> None:
         gpu.show(f"No GPU: {problem}." if problem else "A GPU is available.")
 
     controls.store.work("gpu", gpu_problem, show_gpu)
-    return [
+    return stack(
         *fields(solver, "method", "tolerance", "device"),
         gpu,
         Text("note bold", "MIXANDMIX settings"),
         *fields(solver, "homotopy"),
         in_pairs(solver, *COMMON_SETTINGS),
-        Fold("More settings", lambda: [in_pairs(solver, *RARE_SETTINGS)]),
-    ]
+        Fold("More settings", partial(in_pairs, solver, *RARE_SETTINGS)),
+    )

@@ -1,7 +1,8 @@
 """Panel's widgets in the page's look, each made from a parameter."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
+from itertools import chain
 from typing import Any
 
 import panel as pn
@@ -142,30 +143,36 @@ class Menu(pn.viewable.Viewer):
         self.widget.items = [item for group in groups if group for item in (None, *group)][1:]
 
 
-class Fold(pn.viewable.Viewer):
+class Fold(param.Parameterized):
     """A heading that unfolds. `build` makes what lies below it, when it is first opened."""
 
     opened = param.Boolean()
 
-    def __init__(
-        self, label: str, build: Callable[[], Iterable[object]], opened: bool = False
-    ) -> None:
-        super().__init__()
+    def __init__(self, label: str, build: Callable[[], object], opened: bool = False) -> None:
+        super().__init__(opened=opened)
         self._build, self._body = build, None
         self._heading = pn.widgets.Toggle.from_param(self.param.opened, label=label, **look("fold"))
-        self._layout = pn.Column(self._heading, **look())
-        self.opened = opened
 
-    def __panel__(self) -> pn.Column:
-        return self._layout
+    def parts(self) -> list[object]:
+        if self.opened and self._body is None:
+            self._body = pn.panel(self._build())
+        if self._body is not None:
+            self._body.visible = self.opened
+        return [self._heading, self._body]
 
-    @param.depends("opened", watch=True)
-    def _unfold(self) -> None:
-        self._body = body = (
-            pn.Column(*self._build(), **look()) if self._body is None else self._body
-        )
-        body.visible = self.opened
-        arrange(self._layout, self._heading, body)
+
+def stack(*parts: object, classes: str = "") -> pn.Column:
+    """A column, of whose parts some may be `Fold`s."""
+    column = pn.Column(**look(classes))
+
+    def show(*_: object) -> None:
+        arrange(column, *chain(*(p.parts() if isinstance(p, Fold) else [p] for p in parts)))
+
+    for part in parts:
+        if isinstance(part, Fold):
+            part.param.watch(show, "opened")
+    show()
+    return column
 
 
 def upload(

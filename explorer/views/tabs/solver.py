@@ -1,5 +1,6 @@
 """The Solver tab: the residual landscape, and the convergence traces at the probe."""
 
+from contextlib import nullcontext
 from functools import lru_cache, partial
 
 import panel as pn
@@ -9,6 +10,7 @@ from ...plots.solver import landscape, traces
 from ...results.probe import Probe, Probed
 from ...work.controls import Controls
 from ..charts.chart import Chart, few_ticks
+from ..charts.direct import adding_models
 from ..charts.key import key_of
 from ..controls.populations import numbered_names
 from ..controls.widgets import entry, optional_number, select, slider
@@ -40,7 +42,9 @@ def solver_tab(controls: Controls, chart: type[Chart] = Chart) -> pn.Row:
 
     def show() -> None:
         unknown.visible = len(store.scenario.populations) > 1
-        if probed := store.result(Probe):
+        if (probed := store.result(Probe)) is None:
+            return
+        with nullcontext() if charts[0].picture else adding_models():
             for place, picture in zip(charts, pictures(probed), strict=True):
                 place.show(picture, stale=probed.solved.scenario.model != store.scenario.model)
             key.show(key_of(picture.marks[::-1]))
