@@ -62,10 +62,14 @@ def overlay(picture: Picture, *backends: str, legend: bool = False) -> hv.Overla
 def _for_bokeh(mark: Mark) -> dict[str, Any]:
     def name(plot: Any, _: object) -> None:
         plot.handles["source"].name = mark.name
+        if mark.kind is hv.Labels:
+            plot.handles["glyph"].padding = padding  # HoloViews would take it for the axes'
 
+    style = bokeh_style(mark)
+    padding = style.pop("padding", 0)
     if mark.kind is hv.Image:
         return {"hooks": [name], "colorbar_opts": dict(ticks.COLOUR_BAR)}  # it is altered
-    options = bokeh_style(mark) | {"hooks": [name]}
+    options = style | {"hooks": [name]}
     if mark.hover:
         options |= {"hover_tooltips": list(mark.hover), "hover_formatters": hover_formats(mark)}
         options |= {"hover_mode": "vline" if mark.kind is hv.Curve else "mouse"}

@@ -27,7 +27,9 @@ def bokeh_style(mark: Mark) -> dict[str, Any]:
         backing = {"background_fill_color": mark.backing, "background_fill_alpha": BACKING_ALPHA}
         placing = {"text_align": mark.align, "text_baseline": "middle"}
         return (
-            text | placing | (backing | {"padding": 3, "border_radius": 6} if mark.backing else {})
+            text
+            | placing
+            | (backing | {"padding": (5, 1), "border_radius": 6} if mark.backing else {})
         )
     line = {"line_color": mark.colour, "line_alpha": mark.alpha, "line_width": mark.size}
     if mark.kind in LINES:

@@ -78,7 +78,6 @@ def test_python_and_the_sliders_move_each_other_and_the_plot(browser, tmp_path):
         app.type("Draws", 3)
         expect(status).to_contain_text("3 draws")
         app.until(lambda: page.evaluate(BARS))
-        page.screenshot(path="/tmp/x/nb.png")
         page.close()
     assert [fault for fault in app.faults if fault.startswith("request")] == []
 
@@ -102,6 +101,5 @@ def test_the_manuals_app_is_made_of_the_pages_parts(browser, tmp_path):
         expect(app.page.get_by_text(f"Top edge: {(1 + 5**0.5) ** 2:.2f}")).to_be_visible()
         app.press("Log x")
         app.until(lambda: app.x_range("density")[0] > 0)
-        app.page.screenshot(path="/tmp/x/mine.png")
         app.page.close()
     assert app.faults == []
