@@ -37,6 +37,12 @@ def link_of(scenario: Scenario) -> str | None:
     return f"s={packed}" if packed and len(packed) <= LONGEST_LINK else None
 
 
+def edits_of(scenario: Scenario, beside: str) -> str:
+    """The query that keeps the changes to a lesson's step, or "" if it does not fit `beside`."""
+    link = link_of(scenario) or ""
+    return link.replace("s=", "edits=", 1) * (len(link) + len(beside) <= LONGEST_LINK + 1000)
+
+
 def address_of(scenario: Scenario) -> tuple[str, tuple[str, str] | None]:
     """A query for the address bar, and the (key, text) that the browser must keep for it."""
     if link := link_of(scenario):

@@ -203,7 +203,7 @@ class Controls(controls.Controls):
         try:
             run_inline(self.store, Solve)
         except ValueError as error:
-            self.store.complain(str(error))
+            self.store.param.update(notice=str(error), failed=True)
 
     def _show_spectrum(self) -> None:
         solved = Solve(self.store.scenario, self.store.results).current

@@ -1,6 +1,7 @@
 """The marks of the main plot, each within a window. Heights of pins are shares of the frame."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 import holoviews as hv
 import numpy as np
@@ -13,11 +14,12 @@ from ..results.histogram import LINE_TOP, empirical_cdf, histogram, one_by_one
 from ..results.observed import Seen
 from ..results.sample import Sample
 from ..results.spectrum import bands, rug
+from ..results.tail import Bulks
 from ..scenario import palette
 from ..scenario.matrix import Array
 from ..scenario.settings import Population
 from ..scenario.solver import METHODS
-from ..scenario.wording import printable
+from ..scenario.wording import counted, printable
 from .marks import FADED, Mark, Picture, bars, points, stems, steps
 
 #: The y limits leave this room below zero.
@@ -25,7 +27,7 @@ RUG_HEIGHT = 0.05
 TEXT_SIZE = 16
 
 
-def bulks(window: Window, esd: Spectrum) -> Iterator[Mark]:
+def bulks(window: Window, esd: Spectrum | Bulks) -> Iterator[Mark]:
     left, right, middle, labels = window.bulks(esd)
     shade = {"left": left, "right": right}
     yield Mark(hv.VSpans, "bulks", shade, palette.CURVE, size=1, alpha=0.3, fill=0.07)
@@ -41,12 +43,12 @@ def parts(
     for k, population in enumerate(populations):
         outline = points(x, np.append(levels[k + 1], levels[k, ::-1]))
         colour = palette.POPULATIONS[population.colour]
-        yield Mark(hv.Polygons, f"part {k}", outline, colour, alpha=0, fill=0.5)
+        yield Mark(hv.Polygons, f"part {k}", outline, colour, alpha=0, fill=0.45)
 
 
 def simulated(window: Window, sample: Sample | None, alpha: float, hollow: bool) -> Iterator[Mark]:
     """Without a sample the marks are empty. Bars are `hollow` where they would hide colours."""
-    look = palette.SAMPLE, "Monte Carlo"
+    look = palette.BARS if hollow else palette.SAMPLE, "Monte Carlo"
     values = sample.eigenvalues if sample else np.empty(0)
     if window.axes.cdf:
         yield Mark(
@@ -57,7 +59,7 @@ def simulated(window: Window, sample: Sample | None, alpha: float, hollow: bool)
     else:
         binned = histogram(values, sample.solved.spectrum, window.axes.log_x) if sample else None
         data = bars(*binned or (values, values), window.floor)
-        line, fill = (0.7, 0.06) if hollow else (0, 0.5)
+        line, fill = (1, 0.12) if hollow else (0, 0.5)
         yield Mark(
             hv.Rectangles, "histogram", data, *look, size=1, alpha=line * alpha, fill=fill * alpha
         )
@@ -162,6 +164,23 @@ def atom(window: Window, esd: Spectrum) -> Iterator[Mark]:
         yield Mark(hv.Scatter, "atom head", head, palette.ACCENT, marker="triangle", size=13)
     text = points([mark.x], window.level(0.86), label=[f"  {mark.label}"])
     yield Mark(hv.Labels, "atom", text, palette.ACCENT, size=TEXT_SIZE, align="left")
+
+
+def out_of_sight(window: Window, esd: Spectrum, outliers: Sequence[float]) -> Iterator[Mark]:
+    """Words for a spectrum that has left the zoom, and for outliers beyond the axis."""
+    (left, right), beyond = window.across, [x for x in outliers if x > window.across[1]]
+    look: dict[str, Any] = {"colour": palette.ACCENT, "size": TEXT_SIZE}
+    if len(esd.support) and not ((esd.support[:, 0] < right) & (esd.support[:, 1] > left)).any():
+        words = points(
+            [window.x_axis.at(0.5)],
+            window.level(0.6),
+            text=["No bulk is within this zoom. Press Reset."],
+        )
+        yield Mark(hv.Labels, "no bulk in sight", words, **look)
+    if beyond:
+        text = f"{counted(len(beyond), 'outlier')} further right, up to {max(beyond):.4g} → "
+        words = points([right], window.level(0.72), text=[text])
+        yield Mark(hv.Labels, "outliers beyond", words, align="right", **look)
 
 
 def _pins(window: Window, x: Array | Sequence[float], share: float) -> dict[str, object]:

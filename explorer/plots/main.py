@@ -1,7 +1,6 @@
 """The main plot, put together from a scenario and its results."""
 
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 
 from solver_core import Spectrum
 
@@ -14,9 +13,9 @@ from ..results.pinned import PinnedCurve, shown_pinned
 from ..results.playback import Playback
 from ..results.probe import Probe
 from ..results.sample import MonteCarlo
-from ..results.spectrum import Solve, Solved
+from ..results.spectrum import Solve, Solved, populations_of
 from ..results.spike import Outliers, SpikeCurves
-from ..scenario.settings import Population, Scenario
+from ..scenario.settings import Scenario
 from ..scenario.solver import METHODS
 from . import density
 from .marks import FADED, Mark, Picture
@@ -42,16 +41,11 @@ class MainPlot:
         """The open `tabs` add their marks."""
         self._scenario, self._results, self._tabs = scenario, results, tabs
         self.solved: Solved = results[Solve]
+        self.populations = populations_of(scenario, self.solved)
         self._seen = Verdict(scenario, results).latest
         self._pinned = shown_pinned(scenario, results)
         self.compared = Comparison(scenario, results).latest
         self._outliers = Outliers(scenario, results).latest if "spike" in self._tabs else None
-
-    @cached_property
-    def populations(self) -> tuple[Population, ...]:
-        """With their latest names, since a new name needs no solve."""
-        now, then = self._scenario.populations, self.solved.scenario.populations
-        return now if len(now) == len(then) else then
 
     def fitted(self, axes: Axes) -> Window:
         """During Play the limits hold a few of its spectra, and so stay still."""
@@ -80,7 +74,7 @@ class MainPlot:
     def _marks(self, window: Window, name: str) -> Iterator[Mark]:
         scenario, solved, esd = self._scenario, self.solved, self.solved.spectrum
         is_filled, shares = scenario.is_filled and not window.axes.cdf, []
-        yield from density.bulks(window, esd)
+        yield from density.bulks(window, solved.bulks)
         if is_filled:
             shares = [(p.name, solved.shares[:, k]) for k, p in enumerate(self.populations)]
             yield from density.parts(window, esd, solved.shares, self.populations)
@@ -104,6 +98,11 @@ class MainPlot:
         if self._outliers:
             yield from density.outliers(window, self._outliers.x)
         yield from density.atom(window, esd)
+        far = [
+            *(self._outliers.x if self._outliers else ()),
+            *(self._seen.outstanding if self._seen else ()),
+        ]
+        yield from density.out_of_sight(window, esd, far)
 
 
 def spectrum_marks(window: Window, esd: Spectrum) -> list[Mark]:

@@ -48,7 +48,7 @@ class Mark:
     marker: str = "circle"
     #: The colour around a marker, or behind text.
     backing: str | None = None
-    align: Literal["left", "center"] = "center"
+    align: Literal["left", "center", "right"] = "center"
     shades: Shades | None = None
     #: Pairs of a word and a Bokeh field, such as ("x", "@x").
     hover: Sequence[tuple[str, str]] = ()

@@ -136,5 +136,5 @@ def inverse_map(found: Branches) -> list[Picture]:
     up = Axis("Eigenvalue x(u)", found.up, found.log)
     return [
         Picture("why", Axis("u", found.across, found.log), up, marks),
-        Picture("why side", Axis(axes.label, (0, axes.y_limits(esd)[1])), up, side),
+        Picture("why side", Axis(axes.label, (0, found.peak)), up, side),
     ]

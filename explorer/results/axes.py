@@ -12,6 +12,7 @@ from ..scenario.parameters import Parameter
 from ..scenario.settings import View, Zoom
 from ..scenario.wording import percent
 from .spacing import along_axis, uncrowded
+from .tail import Bulks
 
 Limits = tuple[float, float]
 #: This many labels such as 12.3% fit side by side on a projector.
@@ -169,10 +170,11 @@ class Window(NamedTuple):
         levels = np.cumsum(np.pad(shares, ((0, 0), (1, 0))), axis=1).T
         return self.above_floor(levels * self.axes.heights(esd, esd.x))
 
-    def bulks(self, esd: Spectrum) -> Bands:
+    def bulks(self, esd: Spectrum | Bulks) -> Bands:
         """Each bulk is labelled with its mass. Where labels overlap, the larger mass stays."""
         left, right = np.maximum(esd.support, self.across[0]).T
         end = np.minimum(right, self.across[1])
+        right = np.where(np.isinf(right), np.maximum(self.x_axis.at(3), left), right)
         middle = np.sqrt(left) * np.sqrt(end) if self.axes.log_x else (left + end) / 2
         order = np.argsort(-esd.masses.round(9), kind="stable")
         order = order[(left <= end)[order] & (right > self.across[0])[order]][

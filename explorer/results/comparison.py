@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core import Spectrum, solve, trace
+from solver_core import Spectrum, solve
 
 from ..scenario.matrix import Array
 from ..scenario.solver import Solver
@@ -14,8 +14,8 @@ from ..scenario.wording import counted, percent
 from .analysis import Inputs, Progress
 from .spectrum import AfterSolve, Solved
 
-#: Each costs a cold solve at one point. With more spurious points than this, none is traced.
-MOST_RETRACED = 12
+#: Over all the bulks, for the mean error.
+ERROR_POINTS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +24,6 @@ class Compared:
     exact: Spectrum
     paper: Spectrum
     spurious: Array
-    #: The spurious points that also fail from a cold start, so that the Solver tab can show why.
-    repeatable: Array
 
     @property
     def other(self) -> Spectrum:
@@ -36,6 +34,17 @@ class Compared:
     def faults(self) -> Array:
         """The spurious points, then those that ran out of iterations."""
         return np.concatenate([self.spurious, self.paper.unconverged])
+
+    @cached_property
+    def figures(self) -> str:
+        """MIXANDMIX's cost, and its mean absolute error over the bulks, each counting alike."""
+        exact, paper, points = self.exact, self.paper, len(self.paper.nodes)
+        low, high = exact.support.T
+        x = np.linspace(low, high, max(ERROR_POINTS // max(len(low), 1), 20)).ravel()
+        error = np.abs(paper.pdf(x) - exact.pdf(x)).mean() if x.size else 0
+        steps = paper.evaluations / points
+        cost = f"{points:,} points, {steps:.0f} steps each on average"
+        return f"MIXANDMIX: {cost}, mean error {error:.2g}."
 
     @cached_property
     def diagnosis(self) -> str:
@@ -57,9 +66,9 @@ class Compared:
         if skipped:
             faults.append(f"its grid steps over {counted(skipped, 'gap')}")
         if faults:
-            return f"MIXANDMIX: {'; '.join(faults)}."
+            return f"But {'; '.join(faults)}."
         distance = np.abs(paper.cdf(exact.x) - exact.cdf(exact.x)).max(initial=0)
-        return f"No point of MIXANDMIX failed. The two CDFs differ by up to {distance:.1g}."
+        return f"No point failed. The two CDFs differ by up to {distance:.1g}."
 
 
 class Comparison(AfterSolve[Compared]):
@@ -82,12 +91,9 @@ def compare(solved: Solved, settings: Solver, progress: Progress) -> Compared:
     # Beside an edge, a point may read zero just because its density is within the accuracy.
     visible = truth > 30 * settings.epsilon * (exact.x * exact.density).max(initial=0)
     spurious = x[visible & (x * paper.pdf(x) < truth / 2)]
-    repeatable = []
-    for point in spurious if len(spurious) <= MOST_RETRACED else ():
-        progress(1)
-        if trace(mixture, point, settings.mixandmix()).spurious:
-            repeatable.append(point)
-    return Compared(solved, exact, paper, spurious, np.array(repeatable))
+    found = Compared(solved, exact, paper, spurious)
+    _ = found.figures  # cached in the worker
+    return found
 
 
 def _holds_any(intervals: Array, ascending: Array) -> Array:

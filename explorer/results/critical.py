@@ -8,6 +8,7 @@ from ..scenario.settings import Scenario
 from .analysis import Inputs, Progress, Results
 from .family import ModelFamily, OverFamily
 from .phase import PhaseDiagram
+from .tail import has_tail
 
 
 class Critical(NamedTuple):
@@ -36,6 +37,8 @@ class CriticalValues(_Search):
 
 def known_critical(scenario: Scenario, results: Results, name: str) -> tuple[float, ...] | None:
     """The named parameter's, once found. For a large model they come from the phase diagram."""
+    if has_tail(scenario):  # they would be those of the list that stands in for the law
+        return ()
     is_swept = name == swept(scenario).name
     if name != GAMMA and not is_swept:
         return None

@@ -1,13 +1,13 @@
 """Silverstein and Choi's x(u) for one population. The x that it passes while rising are gaps."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
 
-from solver_core import Mixture
+from solver_core import Mixture, Spectrum
 
 from ..scenario.laws import Law, law_of
 from ..scenario.matrix import Array
@@ -15,6 +15,7 @@ from ..scenario.mixture import dense_size
 from ..scenario.settings import Scenario
 from .analysis import Analysis, Inputs, Progress
 from .axes import Axes, Limits
+from .playback import Playback
 from .spectrum import Solve, Solved
 
 #: With more, the branches are closer than the pixels.
@@ -38,6 +39,8 @@ class Branches(NamedTuple):
     x: Array
     rising: Array
     turns: Array
+    #: The end of the density's axis.
+    peak: float
 
 
 def obstacle(scenario: Scenario) -> str:
@@ -59,23 +62,29 @@ class InverseMap(Analysis[Branches]):
         solved = self.results.get(Solve)
         if solved is None or obstacle(solved.scenario) or not len(solved.spectrum.support):
             return None
-        return solved, self.scenario.view.log_x
+        return solved, self.scenario.view.log_x, self._played
+
+    @property
+    def _played(self) -> tuple[Spectrum, ...]:
+        frames = self.results.get(Playback)
+        return tuple(frames.spectra) if frames else ()
 
     def compute(self, progress: Progress) -> Iterator[Branches]:
-        yield branches(self.results[Solve], self.scenario.view.log_x)
+        yield branches(self.results[Solve], self.scenario.view.log_x, self._played)
 
 
-def branches(solved: Solved, log: bool) -> Branches:
+def branches(solved: Solved, log: bool, played: Sequence[Spectrum] = ()) -> Branches:
+    """The axes hold the `played` spectra if there are any, so that they stay still."""
     spec = solved.scenario.covariances[int(np.argmax(solved.mixture.weights))]
     law = None if dense_size(solved.scenario.covariances) else law_of(spec)
     t, w = _quadrature(law) if law else _atoms(solved.mixture)
     # A law's poles fill its support, so x(u) has only the two outer branches.
     poles = t[[0, -1]] if law else t
-    gamma, (bottom, top) = solved.mixture.gamma, Axes(log_x=log).x_limits(solved.spectrum)
-    # Beyond this distance from all poles γ Σ w t²/(u − t)² < 1, so x(u) no longer turns.
-    distance = np.sqrt(gamma * w @ t**2)
-    right = 2 * (t[-1] + distance) if log else t[-1] + 1.6 * distance
-    left = min(bottom, t[0]) / 2 if log else min(0, t[0] - 1.3 * distance if gamma > 1 else 0)
+    gamma, window = solved.mixture.gamma, Axes(log_x=log).window(played or [solved.spectrum])
+    bottom, top = window.across
+    models = [(esd.mixture.gamma, *_weighted(esd.mixture)) for esd in played] or [(gamma, t, w)]
+    lefts, rights = np.transpose([_reach(*model, bottom, log) for model in models])
+    left, right = min(lefts.min(), t[0]), max(rights.max(), t[-1])
     count = max(POINTS // (len(poles) + 1), BRANCH_POINTS)
     # Close together near the poles, where a rare eigenvalue has its turning points.
     shares = np.append(np.sin(np.linspace(1e-4, np.pi / 2 - 1e-4, count)) ** 2, np.nan)
@@ -90,8 +99,33 @@ def branches(solved: Solved, log: bool) -> Branches:
     up = (bottom / 1.5, 2 * top) if log else (bottom - 0.08 * top, 1.15 * top)
     x = np.clip(x, up[0] / 10 if log else -top, 10 * top)
     return Branches(
-        solved, log, (left, right), up, poles, u, x, np.where(slope > 0, x, np.nan), turns
+        solved,
+        log,
+        (left, right),
+        up,
+        poles,
+        u,
+        x,
+        np.where(slope > 0, x, np.nan),
+        turns,
+        window.up[1],
     )
+
+
+def _reach(gamma: float, t: Array, w: Array, bottom: float, log: bool) -> Limits:
+    # Beyond this distance from all poles γ Σ w t²/(u − t)² < 1, so x(u) no longer turns.
+    distance = np.sqrt(gamma * w @ t**2)
+    if log:
+        return min(bottom, t[0]) / 2, 2 * (t[-1] + distance)
+    return min(0, t[0] - 1.3 * distance if gamma > 1 else 0), t[-1] + 1.6 * distance
+
+
+def _weighted(mixture: Mixture) -> tuple[Array, Array]:
+    """The one population's rising eigenvalues and their shares. A law is sampled."""
+    law: Any = mixture.populations[int(np.argmax(mixture.weights))]
+    if isinstance(law, np.ndarray):
+        return _atoms(mixture)
+    return law.ppf(np.linspace(0, 1, 50)), np.full(50, 1 / 50)
 
 
 def _quadrature(law: Law) -> tuple[Array, Array]:

@@ -27,12 +27,14 @@ class BulkComposition(AfterSolve[Composition]):
 
     def compute(self, progress: Progress) -> Iterator[Composition]:
         esd = self.solved.spectrum
-        yield Composition(self.solved, by_bulk(esd), esd.x, esd.variances(esd.x))
+        yield Composition(
+            self.solved, by_bulk(esd, self.solved.bulks.support), esd.x, esd.variances(esd.x)
+        )
 
 
-def by_bulk(esd: Spectrum) -> Array:
+def by_bulk(esd: Spectrum, support: Array) -> Array:
     """Each population's share of each bulk, to about four digits."""
     masses = cumulative_trapezoid(shares_on_grid(esd), esd.cdf(esd.x), axis=0, initial=0)
-    ends = np.minimum(np.searchsorted(esd.x, esd.support), len(esd.x) - 1)
+    ends = np.minimum(np.searchsorted(esd.x, support), len(esd.x) - 1)
     parts = masses[ends[:, 1]] - masses[ends[:, 0]]
     return np.asarray(parts / np.maximum(parts.sum(axis=1, keepdims=True), 1e-300))

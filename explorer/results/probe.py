@@ -8,13 +8,14 @@ import contourpy
 import numpy as np
 from scipy.ndimage import minimum_filter
 
-from solver_core import EdgeNewton, MixAndMix, landscape, trace
+from solver_core import EdgeNewton, MixAndMix, Spectrum, landscape, trace
 
 from ..scenario.matrix import Array
 from ..scenario.settings import View
 from ..scenario.solver import Solver
 from .analysis import Inputs, Progress
-from .spectrum import AfterSolve, Solved, bands
+from .comparison import Comparison
+from .spectrum import AfterSolve, Solve, Solved, bands
 
 NEWTON, CURRENT, PLAIN, COLD = "Newton", "MIXANDMIX", "Fixed point", "No homotopy"
 #: Contours lie half a decade of |h|² apart, or a multiple of that.
@@ -50,13 +51,24 @@ class Probed:
 class Probe(AfterSolve[Probed]):
     def inputs(self) -> Inputs:
         view = self.scenario.view
-        return self.solved, self.scenario.solver, view.probe, view.height, view.unknown
+        return self.solved, self._grid, self.scenario.solver, view.probe, view.height, view.unknown
+
+    @property
+    def _grid(self) -> Spectrum | None:
+        """MIXANDMIX's spectrum, if it is on show."""
+        compared, solved = Comparison(self.scenario, self.results).latest, self.results.get(Solve)
+        if compared and compared.solved is solved:
+            return compared.paper
+        return solved.spectrum if solved and solved.method == "mixandmix" else None
 
     def compute(self, progress: Progress) -> Iterator[Probed]:
-        yield probe(self.solved, self.scenario.solver, self.scenario.view, progress)
+        yield probe(self.solved, self.scenario.solver, self.scenario.view, progress, self._grid)
 
 
-def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Probed:
+def probe(
+    solved: Solved, solver: Solver, view: View, progress: Progress, grid: Spectrum | None = None
+) -> Probed:
+    """At a point of the `grid`, MIXANDMIX runs as it did there."""
     mixture, method = solved.spectrum.mixture, solver.mixandmix()
     x = view.probe or solved.typical_x
     methods: dict[str, EdgeNewton | MixAndMix] = {
@@ -68,7 +80,7 @@ def probe(solved: Solved, solver: Solver, view: View, progress: Progress) -> Pro
     runs: dict[str, Any] = {}
     for name, settings in methods.items():
         progress(len(runs) / (len(methods) + 1))
-        runs[name] = trace(mixture, x, settings)
+        runs[name] = trace(mixture, x, settings, start=grid if name == CURRENT else None)
     progress(len(runs) / (len(methods) + 1))
     finite = np.flatnonzero(np.isfinite(runs[CURRENT].e[0]))
     unknown = view.unknown if view.unknown in finite else int(finite[0])
@@ -92,6 +104,8 @@ def relief_of(surface: Any, focus: Box | None = None, spurious: Sequence[complex
     low, high = np.quantile(surface.values, [0.0005, 0.6])
     others = _other_roots(surface) if np.isfinite(surface.solution).sum() == 1 else []
     focus = focus or Box(*surface.real[[0, -1]], *surface.imag[[0, -1]])
+    pixel = surface.real[1] - surface.real[0]
+    others = [root for root in others if all(abs(root - known) > 3 * pixel for known in spurious)]
     roots = np.array([*spurious, *others])
     return Relief(surface, (low, high), _contours(surface, low, high), focus, roots)
 

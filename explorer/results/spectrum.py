@@ -11,8 +11,9 @@ from solver_core import EdgeNewton, Mixture, Spectrum, solve
 
 from ..scenario.matrix import Array
 from ..scenario.mixture import dense_size, mixture_of
-from ..scenario.settings import Scenario
+from ..scenario.settings import Population, Scenario
 from .analysis import Analysis, Inputs, Progress, Result, Results
+from .tail import Bulks, bulks_of, has_tail
 
 #: An error of one pixel on a plot that is 1000 pixels high.
 PREVIEW_TOLERANCE = 1e-3
@@ -47,6 +48,11 @@ class Solved:
         return shares_on_grid(self.spectrum)
 
     @cached_property
+    def bulks(self) -> Bulks:
+        """Those that the page states. With Student rows they are not the spectrum's."""
+        return bulks_of(self.spectrum, has_tail(self.scenario))
+
+    @cached_property
     def total_mass(self) -> float:
         return float(self.spectrum.moment(0))
 
@@ -58,6 +64,12 @@ class Solved:
             return float(max(values.max() for values in esd.mixture.eigenvalues))
         # Past the median, which is often an edge.
         return float(esd.ppf(esd.atom + 0.6 * esd.masses.sum()))
+
+
+def populations_of(scenario: Scenario, solved: Solved) -> tuple[Population, ...]:
+    """Those that were solved, with their latest names: a new name needs no solve."""
+    now, then = scenario.populations, solved.scenario.populations
+    return now if len(now) == len(then) else then
 
 
 def shares_on_grid(esd: Spectrum) -> Array:
@@ -152,8 +164,8 @@ class Solve(Analysis[Solved]):
 
     def compute(self, progress: Progress) -> Iterator[Solved]:
         solved = solve_scenario(self.scenario, progress, self.latest, self.preview)
-        if self.scenario.is_filled:
-            _ = solved.shares  # cache it in the worker, not in the server's thread
+        # Cached in the worker, not in the server's thread.
+        _ = solved.bulks, self.scenario.is_filled and solved.shares
         yield solved
 
 

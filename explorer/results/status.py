@@ -16,6 +16,7 @@ from .probe import Probe
 from .sample import MonteCarlo, left_out
 from .spectrum import Solve, Solved
 from .spike import SpikeCurves
+from .tail import tail_note
 
 #: The word for an analysis while it takes long. Of several, the first is shown.
 ACTIVITIES: dict[Kind, str] = {
@@ -39,25 +40,29 @@ class Summary(NamedTuple):
     remedy: str = ""
 
 
-def summary(scenario: Scenario, results: Results) -> Summary:
+def summary(scenario: Scenario, results: Results, unsolved: bool = False) -> Summary:
     """The latest spectrum in words, with the simulation and the comparison that belong to it."""
     solved = Solve(scenario, results).latest
-    note = "Solving with the other method…" if scenario.view.compare else scenario.note
+    note = (
+        "Solving with the other method…"
+        if scenario.view.compare
+        else tail_note(scenario) or scenario.note
+    )
     if problem := too_many_bulks(scenario):
         return Summary("Too many bulks", "", problem, offer(scenario))
-    if solved is None:
-        return Summary("", note, "")
+    if solved is None or unsolved:
+        return Summary("Not solved" * unsolved, note, "")
     status, warning = _solve_status(solved), solved.spectrum.message
     sample = MonteCarlo(scenario, results).latest
     if sample and sample.solved is solved:
         status += f" · KS {sample.distance:.4f} ({counted(sample.draws, 'draw')})"
         if not scenario.view.compare:
-            note = left_out(sample) or note
+            note = tail_note(scenario) or left_out(sample) or note
     compared = Comparison(scenario, results).latest
     if compared and compared.solved is solved:
-        note = compared.diagnosis
+        note = f"{compared.figures} {compared.diagnosis}"
         # MIXANDMIX by itself can only guess at the cause; the comparison knows it.
-        warning = compared.exact.message or (warning and compared.diagnosis)
+        warning = compared.exact.message or (warning and note)
     pinned = shown_pinned(scenario, results)
     if pinned and pinned.message:
         warning = warning or f"The pinned curve: {pinned.message}"
@@ -67,7 +72,7 @@ def summary(scenario: Scenario, results: Results) -> Summary:
 def _solve_status(solved: Solved) -> str:
     esd, seconds = solved.spectrum, solved.seconds
     parts = [
-        counted(len(esd.support), "bulk"),
+        counted(len(solved.bulks.support), "bulk"),
         "provisional preview" if solved.preview else f"mass {solved.total_mass:.6f}",
         METHODS[solved.method],
         esd.device.upper(),

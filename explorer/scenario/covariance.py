@@ -140,7 +140,9 @@ class Covariance(Settings):
     @property
     def fixed_size(self) -> bool:
         """Whether this is a full matrix. A diagonal can be sampled at any size."""
-        return self.family in ("toeplitz", "corr", "matrix")
+        if self.family == "matrix":
+            return not (self.matrix and self.matrix.is_scalar)
+        return self.family in ("toeplitz", "corr")
 
     @property
     def dense_size(self) -> int:

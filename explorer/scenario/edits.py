@@ -1,5 +1,6 @@
 """Changes that touch several settings at once, each as a dict for `Scenario.edited`."""
 
+import re
 from collections.abc import Sequence
 from numbers import Real
 
@@ -9,6 +10,7 @@ from . import limits
 from .limits import PAGE
 from .matrix import Matrix
 from .mixture import dense_size
+from .sampling import exact_size
 from .settings import Path, Pinned, Population, Scenario
 
 Edits = dict[Path, object]
@@ -60,7 +62,25 @@ def removed(scenario: Scenario, index: int) -> Edits:
         raise ValueError("A mixture needs at least one population")
     if not any(population.weight for population in rest):
         rest = [population.model_copy(update={"weight": 1.0}) for population in rest]
-    return {("populations",): tuple(rest), ("view", "unknown"): 0}
+
+    def moved(chosen: int | None) -> int | None:
+        """What pointed at a population goes on pointing at it, or else at nothing."""
+        return None if chosen is None or chosen == index else chosen - (chosen > index)
+
+    def renamed(name: str | int | None) -> str | int | None:
+        if not isinstance(name, str):
+            return moved(name)
+        if not (found := re.fullmatch(r"p(\d+)(\..*)", name)):
+            return name
+        return None if (k := moved(int(found[1]) - 1)) is None else f"p{k + 1}{found[2]}"
+
+    view = scenario.view
+    return {
+        ("populations",): tuple(rest),
+        ("spike", "population"): moved(scenario.spike.population),
+        ("view", "unknown"): moved(view.unknown) or 0,
+        **{("view", key): renamed(getattr(view, key)) for key in ("sweep", "map_x", "map_y")},
+    }
 
 
 def with_eigenvalue(scenario: Scenario, index: int, entry: int, value: float) -> Edits:
@@ -79,22 +99,37 @@ def with_family(scenario: Scenario, index: int, family: str) -> Edits:
     spec, path = scenario.populations[index].covariance, ("populations", index, "covariance")
     others = [p.covariance for k, p in enumerate(scenario.populations) if k != index]
     shared = dense_size(others)
+    wanted = min(spec.size, PAGE.dense_size)
     edits: Edits = {(*path, "family"): family}
     if family in ("toeplitz", "corr"):
-        edits[*path, "size"] = shared or min(spec.size, PAGE.dense_size)
+        edits[*path, "size"] = shared or exact_size(others, wanted) or wanted
     if family == "corr":
         edits[*path, "rho"] = abs(spec.rho)
     if family == "matrix" and spec.matrix is None:
-        edits[*path, "matrix"] = Matrix(np.eye(shared or 2))
+        edits[*path, "matrix"] = Matrix(np.eye(shared or exact_size(others, 2) or 2))
     return edits
 
 
-def resized(scenario: Scenario, index: int, size: float) -> Edits:
-    """Set M. Populations given as full matrices need one M, so they change together."""
-    specs = scenario.covariances
-    together = specs[index].fixed_size
-    return {
-        ("populations", k, "covariance", "size"): size
-        for k, spec in enumerate(specs)
-        if k == index or (together and spec.fixed_size)
-    }
+def resized(scenario: Scenario, index: int | None, size: int) -> Edits:
+    """Set one population's M, or with None the M of all matrices. Those need one M anyway.
+
+    A typed matrix follows if it can repeat each coordinate, which leaves its model as it is.
+    """
+    specs, edits = scenario.covariances, Edits()
+    for k, spec in enumerate(specs):
+        is_tied = spec.fixed_size and (index is None or specs[index].fixed_size)
+        if k == index or is_tied or (index is None and spec.rotation):
+            edits["populations", k, "covariance", "size"] = size
+        if is_tied and spec.family == "matrix" and spec.matrix:
+            copies, rest = divmod(size, len(spec.matrix))
+            if not rest and size <= limits.current().dense_size:
+                grown = np.kron(spec.matrix.array, np.eye(copies))
+                edits["populations", k, "covariance", "matrix"] = Matrix(grown)
+    return edits
+
+
+def check_ends(before: Scenario, after: Scenario) -> None:
+    """Refuse an entry that puts a lowest λ above the highest. Stored scenarios may have that."""
+    for old, new in zip(before.covariances, after.covariances, strict=False):
+        if new.low > new.high and (new.low, new.high) != (old.low, old.high):
+            raise ValueError(f"The lowest λ, {new.low:g}, is above the highest, {new.high:g}")

@@ -37,7 +37,7 @@ class Law(NamedTuple):
 
 
 def support_of(spec: Covariance) -> tuple[float, float]:
-    """A law's ends. Their sliders may pass each other."""
+    """A law's ends. A sweep may take one past the other."""
     low, high = sorted([spec.low, spec.high])
     if spec.family == "toeplitz-limit":
         low = (1 - abs(spec.rho)) / (1 + abs(spec.rho))

@@ -35,6 +35,8 @@ class Matrix:
             self.array = np.asarray(Mixture([array, np.ones(len(array))], gamma=1).populations[0])
         except ValueError as error:
             raise ValueError(str(error).replace("populations[0]", "The matrix")) from None
+        #: Whether it is a multiple of the identity, which is the same at any size.
+        self.is_scalar = np.array_equal(self.array, self.array[0, 0] * np.eye(len(array)))
         self._digest = hashlib.blake2b((self.array + 0).tobytes()).digest()
 
     def __len__(self) -> int:

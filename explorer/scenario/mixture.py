@@ -66,7 +66,7 @@ def _decomposed(specs: tuple[Covariance, ...]) -> Mixture:
 def _merged(specs: list[Covariance]) -> tuple[list[Array], Array]:
     """Diagonals of one length, and their multiplicities. Each is a step function on [0, 1]."""
     diagonals = [_as_given(spec) for spec in specs]
-    shares = [_shares(spec, len(values)) for spec, values in zip(specs, diagonals, strict=True)]
+    shares = list(map(shares_of, specs))
     if all(np.array_equal(other, shares[0]) for other in shares):
         return diagonals, shares[0]
     breaks = np.unique(np.concatenate([[0], *map(np.cumsum, shares)]))
@@ -85,7 +85,7 @@ def unturned(spec: Covariance, size: int) -> Array:
     if law := law_of(spec):
         return np.asarray(law.frozen().ppf(midpoints))
     array = _as_given(spec)
-    return array if array.ndim == 2 else _sampled(array, _shares(spec, len(array)), midpoints)
+    return array if array.ndim == 2 else _sampled(array, shares_of(spec), midpoints)
 
 
 def _at_size(spec: Covariance, size: int) -> Array:
@@ -98,9 +98,10 @@ def _sampled(values: Array, shares: Array, places: Array) -> Array:
     return values[np.minimum(steps, len(values) - 1)]
 
 
-def _shares(spec: Covariance, count: int) -> Array:
+def shares_of(spec: Covariance) -> Array:
+    """Those of a diagonal's entries."""
     listed = spec.family == "eigenvalues" and spec.multiplicities
-    shares = np.array(spec.multiplicities) if listed else np.ones(count)
+    shares = np.array(spec.multiplicities) if listed else np.ones(len(_as_given(spec)))
     shares /= shares.max()
     return shares / shares.sum()
 
@@ -111,5 +112,6 @@ def _as_given(spec: Covariance) -> Array:
     if spec.family in FUNCTIONS:
         arguments = (getattr(spec, name) for name in FAMILIES[spec.family].settings)
         return spec.scale * FUNCTIONS[spec.family](*arguments)
-    typed = spec.matrix.array if spec.family == "matrix" and spec.matrix else spec.eigenvalues
-    return spec.scale * np.asarray(typed)
+    if spec.family == "matrix" and (matrix := spec.matrix):
+        return spec.scale * (matrix.array[0, :1].real if matrix.is_scalar else matrix.array)
+    return spec.scale * np.asarray(spec.eigenvalues)

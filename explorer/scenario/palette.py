@@ -17,6 +17,8 @@ POPULATIONS = (
 )
 CURVE = "#2383D1"
 SAMPLE = "#8E99A4"
+#: The outlines of the sample's bars, where they lie over colours.
+BARS = "#66717C"
 ACCENT = "#D55E00"
 THIRD = "#009E73"
 FOURTH = "#CC79A7"

@@ -5,7 +5,11 @@ from pydantic_core import ErrorDetails
 
 def reason(error: ErrorDetails) -> str:
     bounds, given = error.get("ctx", {}), error["input"]
-    shown = f"{given:g}" if isinstance(given, float) else repr(given)[:40]
+    shown = (
+        f"{given:g}"
+        if type(given) is float or (type(given) is int and 1e15 < abs(given) < 1e308)
+        else repr(given)[:40]
+    )
     match error["type"]:
         case "value_error":
             return str(bounds["error"])

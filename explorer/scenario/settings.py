@@ -214,7 +214,10 @@ class Scenario(Settings):
         }
         if len(sizes) > 1:
             shown = " but ".join(f"{name} has M = {size}" for size, name in list(sizes.items())[:2])
-            raise ValueError(f"The sizes differ: {shown}. Matrices need one size")
+            raise ValueError(
+                f"The sizes differ: {shown}. Matrices need one size, so give the other "
+                "this size too"
+            )
         if len(self.observed) % self.observed_as.draws:
             raise ValueError(
                 f"The observed values do not make {self.observed_as.draws} equal draws"

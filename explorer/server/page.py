@@ -5,7 +5,7 @@ from pathlib import Path
 
 import panel as pn
 
-from ..files.lessons import LESSONS, linked_step
+from ..files.lessons import LESSONS
 from ..files.links import scenario_at
 from ..files.stored import from_json
 from ..results.spectrum import Solve
@@ -40,11 +40,7 @@ def serve_page(extra_lessons: Sequence[Path] = (), handed_over: Path | None = No
     pn.extension("filedropper")
     store, roots = _opening_store(query, handed_over), [LESSONS, *extra_lessons]
     lessons = Lessons(store, roots)
-    if "lesson" in query:
-        try:
-            lessons.start(*linked_step(query, roots))
-        except ValueError as error:
-            store.complain(f"The lesson was not opened. {error}")
+    lessons.go_to(query)
     if is_tiny(store.scenario) and (plan := plan_for(Solve, store)):
         store.publish(Solve, *plan.job(lambda _: None))
 
@@ -89,7 +85,7 @@ def build_page(
     controls = Controls(store)
     tabs, browser = Tabs(controls), Browser(store)
     dialog = Dialog(browser)
-    AddressBar(store, browser, query, lessons.load_outside_lesson)
+    AddressBar(store, browser, query, lessons)
     page = Frame(
         header=header_bar(store, lessons, browser, dialog),
         top=pn.panel(Density(controls, DirectChart)),

@@ -1,9 +1,10 @@
 """The line above the plot: what was found, how long it took, and what went wrong."""
 
+import re
 from functools import cached_property
 
 import panel as pn
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from ..results.comparison import Comparison
 from ..results.many_bulks import with_laws
@@ -15,6 +16,8 @@ from ..work.state import Store
 from .controls.widgets import button
 from .style import Text, arrange, look
 
+#: The method, the device and the time, for which a phone has no room.
+DETAIL = re.compile(r" · [\w-]+ · [CG]PU · [\d.]+ m?s")
 REMARKS = Markup(
     '<div class="warning" role="alert" title="{0}">{0}</div>'
     '<div class="remark" title="{1}">{1}</div>'
@@ -45,10 +48,11 @@ class Status(pn.viewable.Viewer):
 
     def _show(self, *_: object) -> None:
         store = self._store
-        status, note, warning, remedy = summary(store.scenario, store.results)
+        status, note, warning, remedy = summary(store.scenario, store.results, store.is_unsolved)
         busy = next((kind for kind in ACTIVITIES if kind in store.progress), None)
         parts = [status, f"{ACTIVITIES[busy]}…" if busy else ""]
-        self._line.show(" · ".join(filter(None, parts)) or "Solving…")
+        line = " · ".join(filter(None, parts)) or "Solving…"
+        self._line.show(Markup(DETAIL.sub(r'<span class="detail">\g<0></span>', str(escape(line)))))
         warning = store.notice or warning
         self._remarks.show(REMARKS.format(warning, "" if warning else note))
         if busy:

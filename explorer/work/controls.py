@@ -14,6 +14,7 @@ from ..scenario.settings import Path, Population, Reading, Scenario, Simulation,
 from ..scenario.solver import Solver
 from .mirror import Mirror, mirror_of, mirroring
 from .state import Store
+from .weights import weight_edits
 
 
 @mirroring(View)
@@ -57,7 +58,7 @@ class CovarianceControls(Mirror):
 
 @mirroring(Population)
 class PopulationControls(Mirror):
-    """`weight` is the share of the rows. Setting it rescales the others."""
+    """`weight` is the share of the rows. The others give way, as `weight_edits` says."""
 
     def __init__(self, store: Store, path: Path, raises: bool) -> None:
         super().__init__(store, path, raises)
@@ -73,7 +74,7 @@ class PopulationControls(Mirror):
     def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
         index = _index(self.path, scenario)
         if name == "weight":
-            return edits.reweighted(scenario, index, value)
+            return weight_edits(self.store, scenario, index, value)
         return super()._edits(scenario, name, value)
 
 

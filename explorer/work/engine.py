@@ -94,5 +94,7 @@ class Engine:
         self._store.progress = others if done is None else others | {key: done}
 
     def _show_error(self, key: Key, message: str) -> None:
-        self._store.param.update(notice=message, playing=False)
+        self._store.param.update(
+            notice=message, playing=False, failed=self._store.failed or key is Solve
+        )
         self._failed.add(key)

@@ -40,6 +40,8 @@ class Mirror(param.Parameterized):
         self.store.forget((*self.path, name))
         try:
             value = parse(text)
+            if isinstance(self.param[name], param.Integer) and value and value.is_integer():
+                value = int(value)
             return _validator(self._fields[name])(value) if name in self._fields else value
         except ValueError as error:
             message = (

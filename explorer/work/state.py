@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 import param
 
 from ..results.analysis import Analysis, Kind, Progress, Result
+from ..results.many_bulks import too_many_bulks
 from ..results.spectrum import Solve
-from ..scenario.edits import Edits
+from ..scenario.edits import Edits, check_ends
 from ..scenario.settings import Path, Scenario
 from .history import History, Source
 
@@ -37,6 +38,7 @@ class Store(param.Parameterized):
     notice = param.String(default="", doc="A problem that belongs to no field.")
     progress = param.Dict(default={}, doc="The share that is done of each long analysis.")
     analyses = param.List(default=[Solve], doc="Those that some view follows. Only these run.")
+    failed = param.Boolean(default=False, doc="Whether the last solve gave no spectrum.")
     task = param.Parameter(default=None)
     lent = param.List(
         default=None, doc="Tabs that stand in a user's own app, and so are always open."
@@ -52,6 +54,8 @@ class Store(param.Parameterized):
         #: Whether the edit that is being made is part of a drag.
         self.held = False
         self._drag = object()
+        #: By population, oldest first. See `weights.py`.
+        self.typed_weights: dict[int, float] = {}
 
     @property
     def study(self) -> Any:
@@ -62,10 +66,16 @@ class Store(param.Parameterized):
     def tabs(self) -> list[str]:
         return [self.scenario.view.tab] if self.lent is None else self.lent
 
+    @property
+    def is_unsolved(self) -> bool:
+        """Whether the spectrum on show belongs to other settings, and no new one is coming."""
+        is_lost = self.failed and not Solve(self.scenario, self.results).current
+        return is_lost or bool(too_many_bulks(self.scenario))
+
     def follow(self, show: Callable[[], None], *analyses: Kind) -> None:
         """Call `show` now, and whenever the scenario or one of these results changes."""
         self._followers.append((show, analyses))
-        self.param.watch(lambda *_: show(), ["scenario", "lent"])
+        self.param.watch(lambda *_: show(), ["scenario", "lent", "failed"])
         show()
         self.analyses = list(dict.fromkeys([*self.analyses, *analyses]))
 
@@ -83,6 +93,7 @@ class Store(param.Parameterized):
 
     def publish(self, analysis: type[Analysis[Result]], result: Result | None) -> None:
         self.results[analysis] = result
+        self.failed = self.failed and analysis is not Solve
         for show, followed in self._followers:
             if analysis in followed:
                 show()
@@ -121,6 +132,7 @@ class Store(param.Parameterized):
             try:
                 edits = self._refused[other](self.scenario) if other else {}
                 scenario = self.scenario.edited(edits | change(self.scenario))
+                check_ends(self.scenario, scenario)
             except ValueError:
                 if other is None:
                     raise

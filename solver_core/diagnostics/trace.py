@@ -10,10 +10,12 @@ from ..compute.threads import serial_blas
 from ..edge_newton.points import find_roots
 from ..equations import Equations
 from ..mixandmix import MixAndMix
+from ..mixandmix.curve import LinearCurve
 from ..mixandmix.homotopy import iterate
 from ..model.mixture import Mixture, whole_problem
 from ..spectra.dispatch import Method
 from ..spectra.solve import checked_method
+from ..spectra.spectrum import Spectrum, curves_of
 
 
 @dataclass(frozen=True)
@@ -44,8 +46,10 @@ class Trace:
     density: float
 
 
-def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
-    """Run a solver at one point from a cold start, and record each iterate.
+def trace(
+    mixture: Mixture, x: float, method: Method | None = None, *, start: Spectrum | None = None
+) -> Trace:
+    """Run a solver at one point, and record each iterate.
 
     Parameters
     ----------
@@ -55,6 +59,9 @@ def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
         The point, above 0.
     method : EdgeNewton or MixAndMix, default EdgeNewton()
         The solver and its settings.
+    start : Spectrum, optional
+        The mixture's MIXANDMIX spectrum. At one of its `nodes`, MIXANDMIX then starts as it did
+        there, which after regridding is from the neighbours. Any other run starts cold.
 
     Returns
     -------
@@ -79,7 +86,8 @@ def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
 
     with serial_blas(), np.errstate(all="ignore"):
         if isinstance(method, MixAndMix):
-            end, converged = iterate(equations, owner, point, None, method, record)
+            first = _first_iterate(start, point[0], problem.block.members.size)
+            end, converged = iterate(equations, owner, point, first, method, record)
             # The root is spurious if it is far from the verified one at the same z.
             reference = find_roots(equations, owner, point * (1 + 1j * method.epsilon**2), 1e-10)
             limit = 0.05 * np.abs(reference.e).max() + 10 * method.epsilon / equations.coupling.unit
@@ -95,3 +103,13 @@ def trace(mixture: Mixture, x: float, method: Method | None = None) -> Trace:
     e = np.full((len(steps), len(mixture.weights)), np.nan, complex)
     e[:, problem.block.members] = iterates
     return Trace(e, residual, np.sqrt(squared_heights), bool(converged[0]), bool(spurious), density)
+
+
+def _first_iterate(start: Spectrum | None, x: float, unknowns: int) -> Array | None:
+    if start is not None and not isinstance(start, Spectrum):
+        raise ValueError(f"start is a {type(start).__name__}; give a Spectrum from solve")
+    curve = start and curves_of(start)[0]
+    if not isinstance(curve, LinearCurve):
+        return None
+    first = curve.starts[curve.nodes == x][:1]
+    return first if first.shape == (1, unknowns) and np.isfinite(first).all() else None

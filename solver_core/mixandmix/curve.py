@@ -21,6 +21,8 @@ class LinearCurve:
     density: Array
     converged: Array
     e: Array
+    #: The first iterate at each node, or NaN where that was a cold start.
+    starts: Array
 
     @cached_property
     def _cumulative(self) -> Array:

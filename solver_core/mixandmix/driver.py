@@ -27,6 +27,7 @@ class _Grid:
     e: Array
     density: Array
     converged: Array
+    starts: Array
 
     def joined(self, other: "_Grid") -> "_Grid":
         order = np.argsort(np.concatenate([self.x, other.x]))
@@ -80,17 +81,18 @@ def _solve_points(
     lengths = [len(x) for x in points]
     owner, x = np.repeat(np.arange(len(points)), lengths), np.concatenate(points)
     e, converged = iterate(equations, owner, x, guess, settings, report=reporter)
-    columns = x, e, _density(equations, owner, x, e, settings.epsilon), converged
+    starts = np.full_like(e, np.nan) if guess is None else guess
+    columns = x, e, _density(equations, owner, x, e, settings.epsilon), converged, starts
     cuts = np.cumsum(lengths)[:-1]
     return [_Grid(*row) for row in zip(*(np.split(c, cuts) for c in columns), strict=True)]
 
 
 def _checked(grid: _Grid, mass: float, evaluations: int, epsilon: float) -> Solution:
-    curve = LinearCurve(grid.x, grid.density, grid.converged, grid.e)
+    curve = LinearCurve(grid.x, grid.density, grid.converged, grid.e, grid.starts)
     # Beside an edge, the iteration's error can look like a bulk of tiny mass. Remove it.
     for low, high in curve.support[curve.masses < min(epsilon, 1e-4) * mass / 10]:
         grid.density[(low <= grid.x) & (grid.x <= high)] = 0
-    curve = LinearCurve(grid.x, grid.density, grid.converged, grid.e)
+    curve = LinearCurve(grid.x, grid.density, grid.converged, grid.e, grid.starts)
     excess = float(curve.masses.sum()) - mass
     unconverged_mass = np.trapezoid(grid.density * ~grid.converged, grid.x)
     trouble = ""

@@ -167,8 +167,7 @@ def _solve_on_executor(
 
 
 def _failure(mixture: Mixture, error: Exception) -> Spectrum:
-    zero_density = LinearCurve(
-        np.array([1.0, 2.0]), np.zeros(2), np.zeros(2, bool), np.full((2, 1), np.nan)
-    )
+    no_e = np.full((2, 1), np.nan)
+    zero_density = LinearCurve(np.array([1.0, 2.0]), np.zeros(2), np.zeros(2, bool), no_e, no_e)
     trouble = f"The solve failed with {type(error).__name__}: {error}. Try this mixture alone."
     return Spectrum(mixture, [Solution(zero_density, 1.0, 0, trouble)], math.nan, "cpu")

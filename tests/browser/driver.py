@@ -147,6 +147,9 @@ class Explorer:
     def x_range(self, plot):
         return self.page.evaluate(f"n => (r => [r.start, r.end])(({FIND})(n).x_range)", plot)
 
+    def tooltips(self):
+        return self.page.evaluate(f"({FIND})('density').toolbar.tools.map(tool => tool.tooltips)")
+
     def until(self, condition):
         deadline = time.monotonic() + PATIENCE_SECONDS
         while not condition():

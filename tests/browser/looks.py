@@ -36,3 +36,7 @@ def colour(app, mark):
     script = """name => [...Bokeh.documents[0].all_models]
         .findLast(model => model.data_source?.name === name)?.glyph.line_color.value"""
     return app.page.evaluate(script, mark)
+
+
+def opacity(app, selector):
+    return float(app.page.locator(selector).first.evaluate("e => getComputedStyle(e).opacity"))

@@ -166,7 +166,7 @@ def test_users_share_no_state(visit):
 def test_comparing_says_why_mixandmix_fails_and_a_click_shows_it(visit):
     app = visit()
     app.press("Compare methods")
-    expect(app.page.get_by_text("No point of MIXANDMIX failed")).to_be_visible()
+    expect(app.page.get_by_text("No point failed")).to_be_visible()
     app.choose("Preset", "Rare and loud")
     expect(app.page.get_by_text("no point in 1 bulk with 10% of the mass")).to_be_visible()
     app.page.mouse.click(*app.place("density", app.data("spurious")["x"].max(), 0.05))

@@ -37,7 +37,7 @@ def curve_json(esd: Spectrum) -> str:
     details = {
         "parts": esd.parts(esd.x).T.tolist(),
         "variances": [[v if math.isfinite(v) else None for v in row] for row in variances.tolist()],
-        "made_of": by_bulk(esd).tolist(),
+        "made_of": by_bulk(esd, esd.support).tolist(),
         "row_variances": None if rows is None else rows.tolist(),
     }
     return json.dumps(summary(esd) | _curve(esd) | details) + "\n"

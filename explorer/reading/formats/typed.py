@@ -17,6 +17,8 @@ _NUMPY_COMPLEX = re.compile(r"(?<![^\s\[,])([+-]?\d+\.\d*) {1,20}(?=[+-]\d+\.\d*
 
 
 def parse_number(text: str) -> float:
+    if not text.strip():
+        raise ValueError("It is empty; give a number")
     value = _value(text.strip())
     if isinstance(value, complex):
         raise ValueError(f"{quoted(text)} is not a real number")

@@ -13,7 +13,7 @@ from ...plots.elements import element
 from ...plots.marks import Mark, Picture
 from ...plots.ticks import label_bokeh_axes
 from ..components.module import script
-from ..style import PHONE, arrange, look
+from ..style import PHONE, Text, arrange, look
 
 ZOOM_TOOLS = ["xpan", "box_zoom", "reset", "xzoom_in", "xzoom_out"]
 ON_PHONES = script("phone")
@@ -22,8 +22,8 @@ ON_PHONES = script("phone")
 class Chart(pn.viewable.Viewer):
     """A figure lasts for as long as its scales and its set of marks do; only data are replaced.
 
-    Its margins are fixed, so new ticks do not move it. `events` maps Bokeh's event types to
-    callbacks, and `overlay` is a component that lies over the figure.
+    Its margins are fixed, so new ticks do not move it. It says `waiting` until its first picture.
+    `events` maps Bokeh's event types to callbacks, and `overlay` lies over the figure.
     """
 
     def __init__(
@@ -32,6 +32,7 @@ class Chart(pn.viewable.Viewer):
         *,
         borders: tuple[int, int] = (60, 14),
         grid: bool = True,
+        waiting: str = "",
         zoom: bool = False,
         events: Mapping[type[Event], Callable[[Any], object]] | None = None,
         overlay: pn.viewable.Viewable | None = None,
@@ -41,6 +42,7 @@ class Chart(pn.viewable.Viewer):
         self._borders, self._grid, self._adjust = borders, grid, adjust
         self._tools, self._events, self._overlay = ZOOM_TOOLS * zoom, events or {}, overlay
         self._layout = pn.Column(**look(f"chart {classes}", sizing_mode="stretch_both"))
+        arrange(self._layout, Text("waiting", waiting) if waiting else None)
         self._built_for: object = None
         self._elements: dict[str, tuple[Mark, hv.Element]] = {}
         self._limits: WeakKeyDictionary[Plot, object] = WeakKeyDictionary()

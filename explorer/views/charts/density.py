@@ -1,8 +1,9 @@
-"""The top of the page: the status, and the main plot with its switches, kept in step with the store."""
+"""The top of the page: the status, and the main plot with its switches."""
 
 from dataclasses import replace
 from typing import Any
 
+import holoviews as hv
 import numpy as np
 import panel as pn
 import param
@@ -79,14 +80,14 @@ class Density(pn.viewable.Viewer):
         # A newly loaded scenario's axes wait for the curve that they belong to.
         if solved.scenario.model == scenario.model:
             self._loaded = store.loaded
-        elif before and store.loaded != self._loaded:
+        elif before and store.loaded != self._loaded and not store.is_unsolved:
             return
         main = MainPlot(scenario, store.results, store.tabs)
         window = main.fitted(Axes.of(scenario.view)).zoomed(scenario.view.zoom)
         if before and self._ticks.held:
             window = window._replace(across=before.across)
         self._window, picture = window, main.picture(window)
-        self._chart.show(picture)
+        self._chart.show(picture, stale=store.is_unsolved)
         self._key.show(key_of(_keyed(main, list(picture.marks))))
         if strip := main.strip(window):
             self._strip = self._strip or self._new_strip()
@@ -114,15 +115,15 @@ class Density(pn.viewable.Viewer):
         self._store.edit(("view", "zoom"), lambda _: {("view", "zoom"): zoom})
 
     def _set_probe(self, event: Tap) -> None:
-        """At x, or at a failed grid point near it. One that also fails in a trace is preferred."""
+        """At x, or at a failed grid point near it."""
         if not (self._window and event.x and event.x > 0):
             return
         compared, axis = self._store.result(Comparison), self._window.x_axis
         x = float(f"{event.x:.5g}")
-        for points in (compared.faults, compared.repeatable) if compared else ():
-            places = along_axis(np.append(event.x, points), axis.span, axis.log)
+        if compared:
+            places = along_axis(np.append(event.x, compared.faults), axis.span, axis.log)
             if (distance := np.abs(places[1:] - places[0])).min(initial=1) < SNAP:
-                x = float(points[distance.argmin()])
+                x = float(compared.faults[distance.argmin()])
         self._display.probe = x
 
 
@@ -142,7 +143,10 @@ def _keyed(main: MainPlot, marks: list[Mark]) -> list[Mark]:
         return others + [
             replace(m, label=p.name[:14]) for m, p in zip(parts, main.populations, strict=True)
         ]
-    return [*others, replace(rows[0], label="Population λ")]
+    return [
+        *others,
+        *(replace(row, kind=hv.Segments, fill=0, label="Population λ") for row in rows),
+    ]
 
 
 def draggable(scenario: Scenario) -> list[dict[str, Any]]:

@@ -61,6 +61,8 @@ class Typed(param.Parameterized):
 class Entry(Typed, WidgetBase, pn.viewable.Viewer):
     """Panel's text box, for a value of any type."""
 
+    remark = param.String(doc="Shown below the box until the value changes again.")
+
     def __init__(self, lines: int = 1, classes: str = "", **params: Any) -> None:
         super().__init__(**params)
         kind, size = (
@@ -73,7 +75,12 @@ class Entry(Typed, WidgetBase, pn.viewable.Viewer):
     def __panel__(self) -> pn.Column:
         return self._layout
 
-    @param.depends("error", watch=True)
+    @param.depends("error", "remark", watch=True)
     def _show_error(self) -> None:
+        said = self.error or self.remark
         self.box.css_classes = ["field", "refused"] if self.error else ["field"]
-        arrange(self._layout, self.box, Text("reason", self.error) if self.error else None)
+        arrange(
+            self._layout,
+            self.box,
+            Text("reason" if self.error else "reading", said) if said else None,
+        )

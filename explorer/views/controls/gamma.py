@@ -6,6 +6,7 @@ import panel as pn
 
 from ...results.critical import known_critical
 from ...results.more_rows import NextSplit, rows_in_words
+from ...results.tail import has_tail
 from ...scenario.parameters import GAMMA, sweeping
 from ...work.controls import Controls
 from ...work.cost import is_small
@@ -51,6 +52,8 @@ def _critical_items(
     if critical:
         jump = partial(setattr, controls, "gamma")
         return {f"γ* = {gamma:.6g}": partial(jump, float(f"{gamma:.7g}")) for gamma in critical}
+    if has_tail(store.scenario):
+        return {"Not known for Student rows": None}
     if critical is not None:
         return {"None in the slider's range": None}
     if is_small(store.scenario):

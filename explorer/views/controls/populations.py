@@ -1,15 +1,16 @@
 """The populations' weights, and the editor of one population."""
 
-from functools import cache, partial
+from functools import cache, cached_property, partial
 
 import panel as pn
 
 from ...scenario import edits, palette
 from ...scenario.covariance import FAMILIES, LAWS
+from ...scenario.sampling import sampling
 from ...scenario.settings import Scenario
 from ...work.controls import Controls, PopulationControls
 from ..components.slider import Slider
-from ..style import arrange, look
+from ..style import Text, arrange, look
 from .lists import long_entry
 from .widgets import Fold, button, entry, field, in_pairs, marked_slider, select, stack
 
@@ -49,12 +50,11 @@ class Editor(pn.viewable.Viewer):
         super().__init__()
         self._controls, store = controls, controls.store
         self._store, self._weights = store, weight_sliders(controls)
-        self._removal = button("Remove", self._remove, "remove")
         adding = [
             button(label, partial(self._add, label == "Copy"), label.lower())
             for label in ("Add", "Copy")
         ]
-        self._buttons = pn.Row(*adding, self._removal, **look("buttons"))
+        self._buttons = pn.Row(*adding, button("Remove", self._remove, "remove"), **look("buttons"))
         edit = partial(setattr, store, "editing")
         self._chooser = select(
             store,
@@ -65,7 +65,6 @@ class Editor(pn.viewable.Viewer):
         )
         self._identity, self._settings = cache(_identity), cache(_settings)
         self._layout = pn.Column(**look())
-        store.param.watch(lambda event: store.forget(("populations", event.old)), "editing")
         store.param.watch(self._show, "editing")
         store.follow(self._show)
 
@@ -78,9 +77,24 @@ class Editor(pn.viewable.Viewer):
 
     def _show(self, *_: object) -> None:
         population = self._controls.populations[self._index]
-        self._removal.visible = self._chooser.visible = len(self._controls.populations) > 1
+        self._chooser.visible = len(self._controls.populations) > 1
         own = *self._identity(population), self._settings(population, population.covariance.family)
-        arrange(self._layout, self._weights, self._buttons, self._chooser, *own)
+        if sampled := sampling(self._store.scenario):
+            self._sampled[0].show(sampled.note)
+            self._sampled[1].param.update(
+                label=f"Use M = {sampled.better}", visible=bool(sampled.better)
+            )
+        # The buttons come first, so that a new weight does not move them from under the pointer.
+        parts = self._buttons, self._weights, sampled and self._sampled, self._chooser
+        arrange(self._layout, *parts, *own)
+
+    @cached_property
+    def _sampled(self) -> pn.Column:
+        return stack(Text("note"), button("", self._resample, "framed"))
+
+    def _resample(self) -> None:
+        if (sampled := sampling(self._store.scenario)) and (size := sampled.better):
+            self._store.act(lambda scenario: edits.resized(scenario, None, size))
 
     def _add(self, copy: bool) -> None:
         like = self._store.scenario.populations[self._index] if copy else None

@@ -11,6 +11,7 @@ from ...files.stored import to_json
 from ...results.bulk_map import BulkMap
 from ...results.film import film
 from ...results.spectrum import final_solve
+from ...results.tail import has_tail, tail_note
 from ...scenario.settings import Scenario
 from ...work.state import Store
 from ..controls.widgets import Menu
@@ -83,7 +84,7 @@ class Export(pn.viewable.Viewer):
 
     def _export(self, name: str) -> None:
         scenario = self._store.scenario
-        notes: list[str] = []
+        notes = [tail_note(scenario)] * (name.startswith("bulks") and has_tail(scenario))
         if name.startswith("cleaned") and (refusal := cleaned.too_wide(self._store.study)):
             name, notes = "eigenvalues.csv", [f"{refusal} These are its eigenvalues."]
 

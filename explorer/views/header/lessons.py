@@ -1,6 +1,6 @@
 """The Lessons menu, and the open lesson's text beside the live plots."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from urllib.parse import urlencode
@@ -8,7 +8,8 @@ from urllib.parse import urlencode
 import panel as pn
 from markupsafe import Markup
 
-from ...files.lessons import LESSONS, Lesson, lesson_titles, read_lesson
+from ...files.lessons import LESSONS, Lesson, lesson_titles, linked_step, read_lesson
+from ...files.links import scenario_at
 from ...scenario.settings import Scenario
 from ...work.history import History
 from ...work.state import Store
@@ -45,6 +46,11 @@ class Lessons:
         steps = pn.Row(back, Text("place", sizing_mode=None), onward, leave, **look("steps"))
         return pn.Column(steps, Text("lesson-text headline"), **look("lesson"))
 
+    @property
+    def step(self) -> Scenario | None:
+        """The open step's own scenario."""
+        return self._lesson.steps[self._index].scenario if self._lesson else None
+
     def open(self, folder: Path) -> None:
         try:
             lesson = read_lesson(folder)
@@ -57,6 +63,17 @@ class Lessons:
         if self._lesson is None:
             self._before = self._store.scenario, self._store.history
         self._show(lesson, index)
+
+    def go_to(self, query: Mapping[str, str]) -> None:
+        """Show the step that an address names, with the reader's edits. Without one, leave."""
+        if "lesson" not in query:
+            return self.press("leave")
+        try:
+            self.start(*linked_step(query, self._roots))
+            if "edits" in query:
+                self._store.load(scenario_at({"s": query["edits"]}))
+        except ValueError as error:
+            self._store.complain(f"The lesson was not opened. {error}")
 
     def load_outside_lesson(self, scenario: Scenario) -> None:
         """Load the reader's scenario now, or when the open lesson is left."""
@@ -91,5 +108,5 @@ class Lessons:
         with pn.io.hold():
             for side in self.beside, self.above:  # even empty, it would take some room
                 side.param.update(objects=[], visible=False)
-            self._store.start_from(*self._before)
             self._store.lesson = ""
+            self._store.start_from(*self._before)

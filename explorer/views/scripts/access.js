@@ -63,6 +63,8 @@ export function render({model, el}, more = {}) {
   rules.push([".filepond--root", pond => pond.addEventListener("FilePond:addfile", pond.report ??= ({detail}) =>
     detail.error && model.send_msg(["too large", detail.file.filename, detail.file.fileSize]))])
   visit(root)
+  // A notebook would take the keys for its commands.
+  if (root.host) root.addEventListener("keydown", event => event.key == "Escape" || event.stopPropagation())
   model.on("remove", () => observer.disconnect())
   model.send_msg(["ready"])
 }

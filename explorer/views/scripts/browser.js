@@ -24,10 +24,14 @@ function typeset(formula) {
   return {role: "math", ariaLabel: tex}
 }
 
+const skipSecondClick = event => event.detail > 1 && event.stopPropagation()
+
 export function render({model, el}) {
   const part = id => document.getElementById(id), page = document.documentElement, dialog = part("dialog")
+  const themed = query => `?${query}${page.matches(".dark") ? "&theme=dark" : ""}`
   const actions = {
-    address: query => history.replaceState(null, "", `?${query}${page.matches(".dark") ? "&theme=dark" : ""}`),
+    address: query => history.replaceState(null, "", themed(query)),
+    entry: query => history.pushState(null, "", themed(query)),
     dialog: ariaLabel => Object.assign(dialog, {ariaLabel}).showModal(),
     async keep(key, text) {
       const kept = await storage()
@@ -41,6 +45,7 @@ export function render({model, el}) {
     },
   }
   model.on("msg:custom", ([action, ...values]) => actions[action](...values))
+  addEventListener("popstate", () => model.send_msg(["went", location.search]))
   part("fold").onclick = () => part("fold").ariaExpanded = !document.body.classList.toggle("folded")
   part("theme").onclick = () => {
     page.classList.toggle("dark")
@@ -65,6 +70,7 @@ export function render({model, el}) {
 
   access({model, el}, {
     ".math:not([role])": typeset,
+    ":host(:is(.next, .back)) .bk-btn-group": group => group.addEventListener("click", skipSecondClick, true),
     ":host(.close) button": () => ({onclick: () => dialog.close()}),
     // The clipboard object exists only on https and on localhost.
     ":host(.copy-text) button": () => ({onclick() {

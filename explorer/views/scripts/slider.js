@@ -11,7 +11,9 @@ export function render({model, el}) {
 
   function show() {
     const value = (model.value ?? model.fallback) || (model.log ? model.start : 0)
-    const [min, max] = [Math.min(model.start, value), Math.max(model.end, value)].map(position)
+    // The track stays as wide as it is while the keys or the pointer work it.
+    const reached = [model.start, model.end, value].map(position).concat(range.matches(":focus") ? [range.min, range.max] : [])
+    const min = Math.min(...reached), max = Math.max(...reached)
     if (!drag.held) Object.assign(range, {min, max, value: position(value)})
     if (!typing) box.value = model.text
     label.textContent = range.ariaLabel = model.label

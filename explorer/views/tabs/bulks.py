@@ -1,13 +1,17 @@
 """The Bulks tab: the numbers behind the curve, and the true variances along its eigenvectors."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import panel as pn
 
 from ...plots.signal import variances
 from ...results.makeup import BulkComposition, Composition
-from ...results.spectrum import Solve, Solved
+from ...results.spectrum import Solve, Solved, populations_of
+from ...results.tail import has_tail
 from ...scenario import palette
+from ...scenario.matrix import Array
+from ...scenario.settings import Population
 from ...scenario.wording import percent
 from ...work.controls import Controls
 from ..charts.chart import Chart
@@ -28,10 +32,13 @@ def bulks_tab(controls: Controls) -> pn.Row:
         if not store.shows("bulks") or solved is None:
             return
         current = composition if composition and composition.solved is solved else None
-        tables.show(_bulks(solved, current) + _totals(solved))
+        tables.show(
+            _bulks(solved, current, populations_of(store.scenario, solved)) + _totals(solved)
+        )
+        tables.styles = {"opacity": "0.4" if store.is_unsolved else "1"}
         if composition:
             picture = draw(composition, store.scenario.view.log_x)
-            chart.show(picture, stale=current is None)
+            chart.show(picture, stale=current is None or store.is_unsolved)
             key.show(key_of(picture.marks[::-1]))
 
     store.follow(show, Solve, BulkComposition)
@@ -39,13 +46,17 @@ def bulks_tab(controls: Controls) -> pn.Row:
     return pn.Row(tables, plot, **look("tab stacking", sizing_mode="stretch_both"))
 
 
-def _bulks(solved: Solved, composition: Composition | None) -> str:
-    esd, mixed = solved.spectrum, len(solved.scenario.populations) > 1
+def _bulks(solved: Solved, composition: Composition | None, named: Sequence[Population]) -> str:
+    esd, mixed = solved.bulks, len(solved.scenario.populations) > 1
     # MIXANDMIX knows an edge only to within its grid.
     digits = 10 if solved.method == "edge-newton" and not solved.preview else 4
+    digits = 3 if has_tail(solved.scenario) else digits
     rows = [
-        [str(k + 1), *(f"{value:.{digits}g}" for value in (*edges, esd.masses[k]))]
-        + ([_shares_of_bulk(composition, k) if composition else ""] if mixed else [])
+        [
+            str(k + 1),
+            *(f"{value:.{digits}g}".replace("inf", "∞") for value in (*edges, esd.masses[k])),
+        ]
+        + ([_shares_of_bulk(composition.by_bulk[k], named) if composition else ""] if mixed else [])
         for k, edges in enumerate(esd.support[:MOST_ROWS])
     ]
     if len(esd.support) > MOST_ROWS:
@@ -54,10 +65,8 @@ def _bulks(solved: Solved, composition: Composition | None) -> str:
     return table([*header, "Made of"] if mixed else header, rows, "wide")
 
 
-def _shares_of_bulk(composition: Composition, bulk: int) -> Markup:
-    shares = zip(
-        composition.solved.scenario.populations, composition.by_bulk[bulk].round(3), strict=True
-    )
+def _shares_of_bulk(parts: Array, named: Sequence[Population]) -> Markup:
+    shares = zip(named, parts.round(3), strict=True)
     return Markup(" ").join(
         Markup("<span>{}{}</span>").format(
             swatch(palette.POPULATIONS[p.colour], p.name), percent(share)

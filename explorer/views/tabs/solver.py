@@ -44,6 +44,7 @@ def solver_tab(controls: Controls, chart: type[Chart] = Chart) -> pn.Row:
         unknown.visible = len(store.scenario.populations) > 1
         if (probed := store.result(Probe)) is None:
             return
+        settings[0].box.placeholder = f"{probed.x:.4g}"
         with nullcontext() if charts[0].picture else adding_models():
             for place, picture in zip(charts, pictures(probed), strict=True):
                 place.show(picture, stale=probed.solved.scenario.model != store.scenario.model)

@@ -18,7 +18,7 @@ from ..style import Text, look
 def spike_tab(controls: Controls) -> pn.Column:
     store, spike, key = controls.store, controls.spike, Text("legend")
     strength = slider(spike.param.strength, log=True, digits=4)
-    charts = [Chart(), Chart(), Chart(adjust=few_ticks(3))]
+    charts = [Chart(), Chart(waiting="Following the outlier…"), Chart(adjust=few_ticks(3))]
     against_strength, edge_law = lru_cache(1)(transition), lru_cache(1)(largest)
 
     def targets() -> Offer:

@@ -50,7 +50,7 @@ def test_only_what_the_console_lacks_is_replaced(monkeypatch):
 def test_every_symbol_in_the_source_has_a_spelling(monkeypatch):
     symbols = set()
     for path in *ROOT.glob("solver_core/**/*.py"), *ROOT.glob("explorer/**/*.py"):
-        if "views" in path.parts:  # only a browser shows these
+        if {"views", "plots"} & set(path.parts):  # no console shows these
             continue
         nodes = list(ast.walk(ast.parse(path.read_text("utf-8"))))
         docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}

@@ -77,7 +77,7 @@ def test_an_unbounded_density_does_not_flatten_the_plot():
     [
         # The rare rows are α/γ = 0.01/0.1 of the eigenvalues.
         ("rare-loud", {}, "no point in 1 bulk with 10% of the mass"),
-        ("rare-loud", {"margin": 3}, "No point of MIXANDMIX failed"),
+        ("rare-loud", {"margin": 3}, "No point failed"),
         ("comb", {}, "steps over 1 gap"),
         ("two-deltas", {"homotopy": False}, "points fell to zero"),
         ("mp", {"history": 0}, "points ran out of iterations"),

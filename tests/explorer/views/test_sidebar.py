@@ -71,7 +71,7 @@ def test_one_weight_rescales_the_other_and_a_lone_population_has_none():
     assert widget(side, "Quiet: weight").text == "0.75"
     widget(side, "Remove").clicks += 1
     assert [p.name for p in controls.populations] == ["Loud"]
-    assert not [label for label in labels(side) if "weight" in label or label == "Remove"]
+    assert not [label for label in labels(side) if "weight" in label]
 
 
 def test_input_for_a_population_that_has_gone_changes_nothing():

@@ -31,7 +31,7 @@ def test_the_estimator_works_in_scikit_learn():
 @pytest.mark.parametrize("name", ["store_precision", "assume_centered", "standardize"])
 def test_a_bad_parameter_is_refused_by_name_when_fitting(name):
     estimator = FittedCovariance(**{name: "yes"})
-    with pytest.raises(ValueError, match=f"'{name}' parameter of FittedCovariance"):
+    with pytest.raises(ValueError, match=f"{name} is .*; give True or False"):
         estimator.fit(np.eye(4))
 
 

@@ -49,13 +49,21 @@ def map_view(controls: Controls) -> tuple[list[object], object]:
             drawn if drawn and drawn.family.parameters == family.parameters else None
         )
         pairs = zip(mapped(scenario), family.parameters, strict=True)
-        across, up = (Axis(named.label, spanned.span, spanned.log) for named, spanned in pairs)
+        across, up = (Axis(mine.label, drawn.span, drawn.log) for mine, drawn in pairs)
         picture = bulk_map(across, up, *(drawn.curves, drawn.regions) if drawn else ([], None))
         line = formula(shown_formula(family, scenario))
         if not (marker.held and current):
             chart.show(picture._replace(marks=[*picture.marks, line]), stale=drawn is not current)
         closed_form.visible = has_closed_form(family)
-        remark.show(current.remark if current else "")
+        named = zip((across, up), family.parameters, strict=True)
+        outside = [
+            f"{a.label} is {p.value(scenario):g}"
+            for a, p in named
+            if p.clipped(p.value(scenario)) != p.value(scenario)
+        ]
+        marker.css_classes = ["over", "marker", *["outside"] * bool(outside)]
+        said = f"The model is off the map: {' and '.join(outside)}." if outside else ""
+        remark.show(said or (current.remark if current else ""))
         key.show(key_of([replace(model(0, 0), label="Now; drag it"), line]))
         if not marker.held:
             placed = [p.clipped(p.value(scenario)) for p in family.parameters]

@@ -40,7 +40,7 @@ def sweep_view(controls: Controls) -> tuple[list[object], object]:
         chart.show(picture._replace(marks=marks), stale=not analysis.current)
         key.show(key_of(marks))
 
-    chart = Chart("plot", borders=(70, 5), zoom=True, events={Tap: move})
+    chart = Chart("plot", waiting="Sweeping…", borders=(70, 5), zoom=True, events={Tap: move})
     store.follow(show, PhaseDiagram)
     scales = pn.Row(
         switch(display.param.sweep_log_x), switch(display.param.sweep_log_y), **look("buttons")

@@ -79,9 +79,9 @@ def test_the_figure_has_the_bulks_with_their_masses_and_the_pages_colours():
         picture = figure(scenario, {Solve: solved, MonteCarlo: sample}, "svg", []).decode()
     assert all(text in picture for text in ("80%", "20%", "Monte Carlo", "λ of Loud"))
     assert picture.count("opacity: 0.07") == 2
-    assert f"stroke: {palette.SAMPLE.lower()}; stroke-opacity: 0.7" in picture  # hollow bars
+    assert f"stroke: {palette.BARS.lower()}" in picture  # hollow bars
     for colour in palette.POPULATIONS[:2]:
-        assert re.search(f"fill: {colour.lower()}; (fill-)?opacity: 0.5", picture)
+        assert re.search(f"fill: {colour.lower()}; (fill-)?opacity: 0.45", picture)
 
 
 def test_the_figure_holds_and_names_the_pinned_curve():
