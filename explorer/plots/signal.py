@@ -30,6 +30,7 @@ def transition(found: Transition, outliers: FoundOutliers | None) -> list[Pictur
     every = np.vstack([found.curve, found.drawn, now])
     across = Axis.around("Strength ℓ", every[:, 0], log=True)
     threshold = {"x": [found.threshold]}, palette.ACCENT, f"Threshold {found.threshold:.4g}"
+    reading = "Largest {:.4g}, overlap {:.2f}".format(*outliers.top) if outliers else ""
     pictures = []
     for k, name, up in (
         (1, "x", Axis.around("Largest eigenvalue", every[:, 1])),
@@ -42,7 +43,7 @@ def transition(found: Transition, outliers: FoundOutliers | None) -> list[Pictur
                 hv.Scatter, f"drawn {name}", drawn, palette.SAMPLE, "Simulated", size=7, alpha=0.8
             ),
             Mark(hv.Curve, f"limiting {name}", curve, palette.CURVE, size=3),
-            Mark(hv.Scatter, f"present {name}", dot, palette.SPIKE, size=13),
+            Mark(hv.Scatter, f"present {name}", dot, palette.SPIKE, reading, size=13),
         ]
         pictures.append(Picture(f"spike {name}", across, up, marks))
     return pictures
@@ -60,7 +61,13 @@ def largest(found: Transition) -> Picture | None:
             hv.Rectangles, "largest bars", bars(edges, heights), palette.SAMPLE, alpha=0, fill=0.5
         ),
         Mark(hv.Curve, "largest law", points(x, y), palette.CURVE, label, size=3),
-        Mark(hv.VLines, "top edge", {"x": edge}, label="Edge", dash="dashed"),
+        Mark(
+            hv.VLines,
+            "top edge",
+            {"x": edge},
+            label=f"Edge: {found.past_edge:.0%} pass",
+            dash="dashed",
+        ),
     ]
     across = Axis.around("Largest, with no spike", np.r_[x, edges, edge])
     return Picture("largest", across, Axis.around("Density", np.r_[0, y, heights]), marks)

@@ -73,6 +73,7 @@ class Transition:
     size: int = 0
     largest: Array | None = None  # of pure noise, for each draw
     law: Array | None = None  # rows of x and the Tracy-Widom density
+    past_edge: float = 0  # that law's probability above the top edge
 
     @property
     def span(self) -> tuple[float, float]:
@@ -139,7 +140,8 @@ class SpikeCurves(AfterSolve[Transition]):
             )
         law = esd.largest(size, field=settings.field)
         x = np.linspace(law.ppf(1e-4), law.isf(1e-3), 100)
-        yield replace(found, size=size, largest=np.concatenate(largest), law=np.c_[x, law.pdf(x)])
+        found = replace(found, size=size, largest=np.concatenate(largest), law=np.c_[x, law.pdf(x)])
+        yield replace(found, past_edge=float(law.sf(esd.support[-1, 1])))
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,7 +54,8 @@ def _bulks(solved: Solved, composition: Composition | None, named: Sequence[Popu
     rows = [
         [
             str(k + 1),
-            *(f"{value:.{digits}g}".replace("inf", "∞") for value in (*edges, esd.masses[k])),
+            *(f"{edge:.{digits}g}".replace("inf", "∞") for edge in edges),
+            f"{esd.masses[k]:.{min(digits, 6)}g}",
         ]
         + ([_shares_of_bulk(composition.by_bulk[k], named) if composition else ""] if mixed else [])
         for k, edges in enumerate(esd.support[:MOST_ROWS])

@@ -139,7 +139,7 @@ def test_marchenko_pastur():
         s.says(r"$$f(x) \approx \frac{1}{\pi\sqrt{x}}$$", esd.pdf(1e-6) == approx(1e3 / np.pi))
         s.says(f"γ = {s.gamma} to 1")
         s.says(f"from {span(*s.esd().support)} to {span(*esd.support)}")
-        s.says(f"only {esd.cdf(0.01):.1%} of the eigenvalues lie below 0.01")
+        s.says(f"still holds {esd.masses[0]:.0%}", esd.atom == 0)
 
         s, esd = atom, atom.esd(gamma=4)
         s.says(r"$$\frac{M-N}{M} = 1 - \frac{1}{\gamma}$$", esd.atom == approx(1 - 1 / 4))
@@ -163,14 +163,14 @@ def test_when_a_gap_closes():
         s.says(r"$$F(x) = \tfrac12$$", all(e.cdf(np.mean(gap(e))) == approx(0.5) for e in split))
         s.says("γ = 0.75, then 0.78, then 0.8")
         s.says("exactly 50%", all(esd.masses == approx([0.5, 0.5], abs=1e-12) for esd in split))
-        s.says(f"gap is {np.ptp(gap(split[-1])):.4f} wide")
+        s.says("as close as {:.4f} and {:.4f}".format(*gap(split[-1])))
         s.says("At 0.8 there is one bulk", len(s.esd(gamma=0.8).support) == 1)
 
         s, star = cusp, cusp.cusp()
         wide, narrow = (gap(s.esd(gamma=star - distance)) for distance in (4e-3, 1e-3))
         ratio = np.ptp(wide) / np.ptp(narrow)
         s.says(r"$$(\gamma^* - \gamma)^{3/2}$$", ratio == approx(4**1.5, rel=0.01))
-        s.says(f"closes at γ = {star:.3f}, at x = {narrow[0]:.2f}")
+        s.says(f"closes at γ = {star:.3f}")
         dip, left, right = s.esd(gamma=star + 1e-3).pdf(narrow[0] + np.array([0, -0.3, 0.3]))
         s.says("a deep dip", dip < min(left, right) / 2)
 
@@ -310,16 +310,15 @@ def test_homotopy():
         s.says(rf"$$z = {view.probe} + \delta i, \quad \delta = {view.height:g}$$")
         s.says("to 3")
         s.says("just one root", all(sum(roots_of_h(s, h).imag > 0) == 1 for h in (view.height, 3)))
-        s.says(f"false root is {-roots_of_h(s, view.height)[1].imag:.2f} below")
+        s.says("below the line are false", (s.probed().relief.spurious.imag < 0).all())
 
         s, view = lower, lower.scenario.view
         before, after = roots_of_h(s, view.height), roots_of_h(s, 0.01)
         s.says(f"$$z = {view.probe} + {view.height}i$$")
-        s.says("to 0.01")
-        offset = before[1] - s.probed().runs[COLD].e[-1, 0]
-        s.says("under the triangle", abs(offset.real) < -offset.imag / 10)
-        s.says(f"from {-before[1].imag:.3f} below the line to {-after[1].imag:.3f} below")
-        s.says("moves by less than 0.1", abs(before[0] - after[0]) < 0.1)
+        s.says("back to 1, and then to 0.01")
+        s.says("false root rises", roots_of_h(s, 1)[1].imag < before[1].imag < after[1].imag)
+        s.says("all but touches", -0.01 < after[1].imag < 0)
+        s.says("far above", min(roots_of_h(s, h)[0].imag for h in (1, 0.1, 0.01)) > 0.5)
 
         s, view, cold = trap, trap.scenario.view, trap.probed().runs[COLD]
         root, false, _ = roots_of_h(s, 1e-12)
@@ -328,8 +327,9 @@ def test_homotopy():
         formula = r"$$f(x) = \frac{\operatorname{Im} e}{\pi x\,|1+\gamma e|^2}$$"
         s.says(formula, density == approx(root.imag / np.pi / 2.2 / abs(1 + s.gamma * root) ** 2))
         there = abs(cold.e[-1, 0] - false) < 5e-4
-        s.says(f"ends on the {outcome(cold)}, e = −{-false.real:.3f}", there)
-        s.says(f"density of {cold.density:.3f} in place of {density:.3f}")
+        s.says("along the white line", np.abs(cold.e.imag).max() < 0.01)
+        s.says(f"ends on the {outcome(cold)}, the triangle near −{-false.real:.0f}", there)
+        s.says("Im e is 0, so it reports no density", cold.density < density / 1000)
 
         s, run = stages, stages.probed().runs[CURRENT]
         stairs = np.unique(run.height.round(12))
@@ -372,13 +372,14 @@ def test_grids_and_faint_bulks():
         (variance,), (a, b) = s.scenario.populations[1].covariance.eigenvalues, exact.support[1]
         s.says(f"in {1 / s.scenario.shares[1]:g} has variance {variance:,.0f}, and γ = {s.gamma}")
         empty = not np.any((a < esd.nodes) & (esd.nodes < b))
-        s.says(f"at {span((a, b), '.0f')}, where the grid has no point", empty)
+        s.says("near 1000, where the grid has no point", empty and a < 1000 < b)
         s.says("check catches the loss", not esd.converged and "missing" in esd.message)
         s.says(r"$$\int f(x)\,dx = 1$$")
         s.says(f"from {esd.moment(0):.2f} to {exact.moment(0):.2f}")
         s.says(f"held {exact.masses[1]:.0%}")
         notch = exact.cdf(s.compared().spurious)
         s.says("notch in the first bulk", len(notch) and notch.max() < exact.masses[0])
+        s.says("goes too", not s.scenario.view.compare)
 
 
 def test_theory_and_simulation():
@@ -413,8 +414,8 @@ def test_theory_and_simulation():
         s.says(r"$$M, N \to \infty, \quad M/N = \gamma$$")
         samples = s.sample(), s.sample(simulation__field="complex")
         real, complex_ = ((one.eigenvalues < a) | (one.eigenvalues > b) for one in samples)
-        s.says(f"{real.sum()} of the {len(real)} eigenvalues fall outside")
-        s.says(f"complex ones, {complex_.sum()}")
+        s.says("KS falls from {:.3f} to {:.3f}".format(*(one.distance for one in samples)))
+        s.says("all but vanish", complex_.sum() < real.sum() / 5)
         s.says("more slowly", samples[0].distance > 2 * samples[1].distance)
 
 
@@ -491,22 +492,26 @@ def test_rows_that_differ():
         s = equal
         s.says("has variance 1", s.covariance.eigenvalues == (1,))
         s.says(f"ends at {(edge := s.esd().support.max()):.2f}")
-        s.says(f"reaches {s.esd(rows__kind='student').support.max():.1f}")
+        s.says("no upper edge", solved(s.after(rows__kind="student")).bulks.support.max() == np.inf)
 
         s, rare = heavy, Mixture([[1]], gamma=0.25, row_variances=[1] * 9999 + [1e4])
         s.says("variance $s$")
         s.says(r"$\gamma s$", solve(rare).support[-1].mean() == approx(2500, rel=0.01))
         s.says(f"from {s.scenario.rows.degrees:g} to 3")
         mild, wild = (1 - s.esd(rows__degrees=degrees).cdf(edge) for degrees in (5, 3))
-        s.says(f"{mild:.1%} of the eigenvalues lie above {edge:.2f}, then {wild:.1%}")
+        s.says("The tail grows", wild > mild)
+        s.says(
+            "from {:.3g} to {:.3g}".format(*(s.esd(rows__degrees=n).support[0, 0] for n in (5, 3)))
+        )
+        s.says(f"above {edge:.2f}")
 
         s = serial
         low, high = (s.esd(rows__rho=rho).moment(2) - 1 for rho in (0.5, 0.8))
         formula = r"$$\mathrm{variance} = \gamma\,\frac{1 + \rho^2}{1 - \rho^2}$$"
         s.says(formula, [low, high] == approx([0.25 * 1.25 / 0.75, 0.25 * 1.64 / 0.36], rel=0.02))
         s.says(f"from {s.scenario.rows.rho} to 0.8")
-        s.says(f"from {low:.2f} to {high:.2f}")
-        s.says(f"it is {s.esd(rows__kind='equal').moment(2) - 1:.2f}")
+        s.says(f"plus 1, goes from {low + 1:.2f} to {high + 1:.2f}")
+        s.says(f"it is {s.esd(rows__kind='equal').moment(2):.2f}")
 
         truth.says("stays at 1", truth.esd().variances([0.2, 1, 4]) == approx(1))
 
@@ -567,8 +572,8 @@ def test_from_a_table_to_its_covariance():
         before, after = (len(esd.support) for esd in (more.esd(), more.esd(gamma=0.15)))
         more.says(f"{before} bulks become {after}")
 
-        cleaning.says(f"from {found.sample[-1]:.0f} to {found.cleaned[-1]:.0f}")
-        cleaning.says(f"about {found.cleaned[0] / found.sample[0]:.0f}-fold")
+        cleaning.says(f"from {found.sample[-1]:.4g} to {found.cleaned[-1]:.4g}")
+        cleaning.says("more than tenfold", found.cleaned[0] > 10 * found.sample[0])
 
 
 def test_the_map_of_two_eigenvalues():

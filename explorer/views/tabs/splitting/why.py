@@ -25,7 +25,7 @@ def why_view(controls: Controls) -> tuple[list[object], object]:
         Text("obstacle"),
     )
     charts = (
-        Chart(borders=(70, 5), grid=False),
+        Chart(borders=(70, 5), grid=False, adjust=_aligned),
         Chart("narrow", borders=(0, 8), grid=False, adjust=_bare),
     )
     layout = pn.Row(**look("plot", sizing_mode="stretch_both"))
@@ -47,5 +47,11 @@ def why_view(controls: Controls) -> tuple[list[object], object]:
     return [about, key], layout
 
 
+def _aligned(figure: Plot) -> None:
+    """The two figures share their y axis, so their frames must be equally tall."""
+    figure.min_border_bottom = 52
+
+
 def _bare(side: Plot) -> None:
+    _aligned(side)
     side.yaxis.visible, side.xaxis.major_label_text_alpha = False, 0
