@@ -2,15 +2,23 @@ PYTHON ?= python3
 VENV ?= .venv
 PORT ?= 5006
 BIN = $(VENV)/bin
+# Each module is compiled when first imported, and once: the tests start many processes.
+INSTALL = $(BIN)/python -m pip install --quiet --no-compile --editable
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint soak bench bench-page bench-class figures
+.PHONY: run test lint chromium wheel soak bench bench-page bench-class figures
 
 run: $(VENV)/.app
 	$(BIN)/esd-explorer --port $(PORT)
 
-test: lint
+test: $(VENV)/.test
+	$(MAKE) --jobs 2 lint chromium wheel
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+
+chromium: $(VENV)/.test
 	$(BIN)/python -m tests.browser.chromium
-	$(BIN)/pytest -n 2 --dist loadfile
+
+wheel: $(VENV)/.test
 	$(BIN)/python -m tests.wheel
 
 lint: $(VENV)/.test $(VENV)/.oxlint
@@ -31,8 +39,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.cleaning
 	$(BIN)/python -m benchmarks.reading
 
-bench-page: $(VENV)/.test
-	$(BIN)/python -m tests.browser.chromium
+bench-page: chromium
 	$(BIN)/python -m benchmarks.page
 
 bench-class: $(VENV)/.test
@@ -46,7 +53,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.app: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(INSTALL) .
 	touch $@
 
 $(VENV)/.oxlint: | $(BIN)/python
@@ -54,5 +61,5 @@ $(VENV)/.oxlint: | $(BIN)/python
 	touch $@
 
 $(VENV)/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable '.[$*]'
+	$(INSTALL) '.[$*]'
 	touch $@

@@ -160,19 +160,23 @@ class Controls(controls.Controls):
         part, access, drawn = build(self._behind_widgets), Access(self.store), self.store.scenario
         column = pn.Column(part, access, **look("lent", **layout))
 
-        def connect() -> None:
+        loop = _running_loop()
+
+        async def connect() -> None:
             # Changes that were sent while it was being drawn, as in Run All, may have been lost.
             if self.store.scenario is not drawn:
                 column.insert(0, column.pop(0))
-            pn.state.execute(self._start_engine)
+            self._start_engine(asyncio.get_running_loop())
 
-        access.handlers["ready"] = connect
+        # JupyterLab handles the browser's messages in a thread, beside the running cell.
+        access.handlers["ready"] = lambda: (
+            asyncio.run_coroutine_threadsafe(connect(), loop) if loop else pn.state.execute(connect)
+        )
         return column
 
-    async def _start_engine(self) -> None:
+    def _start_engine(self, loop: asyncio.AbstractEventLoop) -> None:
         """All but the spectrum is computed in the background, once there is a browser to see it."""
         if self._engine is None:
-            loop = asyncio.get_running_loop()
             self._engine = Engine(self.store, loop, loop.call_soon_threadsafe)
             self._engine.update()
 
@@ -220,3 +224,10 @@ class Controls(controls.Controls):
             title=summary(store.scenario, store.results).status
         )
         return overlay(picture, "bokeh")
+
+
+def _running_loop() -> asyncio.AbstractEventLoop | None:
+    try:
+        return asyncio.get_running_loop()
+    except RuntimeError:
+        return None

@@ -99,15 +99,12 @@ def probe(
 
 
 def relief_of(surface: Any, focus: Box | None = None, spurious: Sequence[complex] = ()) -> Relief:
-    """`spurious` are roots that are known already."""
+    """`spurious` are roots that runs fell to, for where the surface is a slice that hides them."""
     # The colour scale covers the low values, around the roots.
     low, high = np.quantile(surface.values, [0.0005, 0.6])
-    others = _other_roots(surface) if np.isfinite(surface.solution).sum() == 1 else []
+    roots = _other_roots(surface) if np.isfinite(surface.solution).sum() == 1 else spurious
     focus = focus or Box(*surface.real[[0, -1]], *surface.imag[[0, -1]])
-    pixel = surface.real[1] - surface.real[0]
-    others = [root for root in others if all(abs(root - known) > 3 * pixel for known in spurious)]
-    roots = np.array([*spurious, *others])
-    return Relief(surface, (low, high), _contours(surface, low, high), focus, roots)
+    return Relief(surface, (low, high), _contours(surface, low, high), focus, np.array(roots))
 
 
 def _other_roots(surface: Any) -> list[complex]:

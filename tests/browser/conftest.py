@@ -1,8 +1,10 @@
 import re
+from urllib.parse import parse_qsl
 
 import pytest
 from playwright.sync_api import sync_playwright
 
+from explorer.files.links import link_of, scenario_at
 from tests.browser import chromium
 from tests.browser.driver import Explorer, free_port, running, shipped_command
 
@@ -28,12 +30,18 @@ def browser():
 
 @pytest.fixture
 def visit(browser, address, server_log):
-    """Opens pages. Any console error, outside request or server traceback fails the test."""
+    """Opens pages. Any console error, outside request or server traceback fails the test.
+
+    `tab="data"` opens on the tab that has no plot, which halves the cost of each change.
+    """
     server_log.write_text("")
     contexts = [browser.new_context(viewport={"width": 1440, "height": 900})]
     opened = []
 
-    def open_page(query="", script="", **device):
+    def open_page(query="", script="", tab="", **device):
+        if tab:
+            scenario = scenario_at(dict(parse_qsl(query.removeprefix("?"))))
+            query = "?" + link_of(scenario.edited({("view", "tab"): tab}))
         if device:
             contexts.append(browser.new_context(**device))
         opened.append(Explorer(contexts[-1].new_page()))

@@ -24,7 +24,7 @@ def test_a_phone_shows_the_data_buttons_whole_and_a_warning_above_the_plot(visit
     pd.DataFrame(prices, pd.date_range("2020", periods=200), list("abcdef")).to_csv(
         tmp_path / "prices.csv"
     )
-    app = visit("?preset=mp", **PHONE)
+    app = visit("?preset=mp", **PHONE, tab="data")
     app.press("Data", role="tab")
     button = app.page.locator("label", has_text="Observed values")
     assert button.evaluate("button => button.scrollWidth <= button.clientWidth")
@@ -69,7 +69,7 @@ def test_a_plot_fills_the_window_and_comes_back(visit):
     app = visit()
     before = app.page.evaluate(BOX, "density")
     for leave in lambda: app.press("Back to the page"), lambda: app.page.keyboard.press("Escape"):
-        app.press("Enlarge")
+        app.page.locator(".density").get_by_role("button", name="Enlarge").click()
         app.until(lambda: app.page.evaluate(BOX, "density")["height"] == 900)
         app.until(lambda: app.place("density", 0, 0)[1] > 700)
         leave()

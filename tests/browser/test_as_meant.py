@@ -11,8 +11,8 @@ from tests.browser.test_by_hand import GAMMA, button, drag, link, settled
 
 
 def weights(app):
-    boxes = app.page.get_by_role("textbox", name="weight α").all()
-    return [float(box.input_value()) for box in boxes]
+    boxes = app.page.get_by_role("textbox", name="weight α")
+    return boxes.evaluate_all("boxes => boxes.map(box => Number(box.value))")
 
 
 def edit(app, population, eigenvalues):
@@ -21,7 +21,7 @@ def edit(app, population, eigenvalues):
 
 
 def test_typed_weights_come_out_as_typed_and_a_drag_keeps_the_proportions(visit):
-    app = visit("?preset=mp")
+    app = visit("?preset=mp", tab="data")
     add = button(app, "Add").bounding_box()
     for count in 2, 3:
         app.page.mouse.click(add["x"] + 20, add["y"] + 10)
@@ -35,6 +35,9 @@ def test_typed_weights_come_out_as_typed_and_a_drag_keeps_the_proportions(visit)
     app.until(lambda: weights(app) == [1, 0, 0])
     slider.press("Home")
     app.until(lambda: weights(app) == [0, 0.6, 0.4])
+    for k, weight in (1, 0.6), (0, 0.1):  # the first of these changes nothing, yet it is kept
+        app.type(names[k], weight)
+    app.until(lambda: weights(app) == [0.1, 0.6, 0.3])
 
     for count in 2, 0:
         button(app, "Remove").press("Enter")
@@ -43,7 +46,7 @@ def test_typed_weights_come_out_as_typed_and_a_drag_keeps_the_proportions(visit)
 
 
 def test_a_family_changes_no_other_population_and_sampling_is_said(visit):
-    app = visit(link({"eigenvalues": [1, 10, 100]}, {"eigenvalues": [1]}))
+    app = visit(link({"eigenvalues": [1, 10, 100]}, {"eigenvalues": [1]}), tab="data")
     page, before = app.page, app.data("bulks")["right"]
     edit(app, 2, eigenvalues="1")
     app.choose("Family", "Matrix")
@@ -59,7 +62,7 @@ def test_a_family_changes_no_other_population_and_sampling_is_said(visit):
 
 def test_two_matrices_take_a_new_size_one_after_the_other(visit):
     pair = ({"family": "matrix", "matrix": {"real": [[a, 1], [1, 2]]}} for a in (2, 4))
-    app = visit(link(*pair))
+    app = visit(link(*pair), tab="data")
     app.type("Matrix", "3 1 0; 1 3 0; 0 0 3")
     expect(app.page.get_by_text("give the other this size too")).to_be_visible()
     app.choose("Edit population", "2")
@@ -97,7 +100,7 @@ def test_the_spike_and_the_names_stay_with_their_populations(visit):
 
 
 def test_typed_text_is_shown_as_read_or_refused_for_as_long_as_it_matters(visit):
-    app = visit("?preset=two-deltas")
+    app = visit("?preset=two-deltas", tab="data")
     page = app.page
     for text, said in ("1,5", "Read as 2 values: 1; 5"), ("0,5", "Read as 1 value: 0.5"):
         app.type("Eigenvalues", text)
@@ -114,7 +117,7 @@ def test_typed_text_is_shown_as_read_or_refused_for_as_long_as_it_matters(visit)
 
     app.type(GAMMA, 50)
     slider = page.get_by_role("slider", name="Aspect ratio")
-    expect(slider).to_have_attribute("aria-valuetext", "50")
+    expect(slider).to_have_attribute("max", re.compile(r"^1\.69897"))  # log₁₀ 50
     widest = slider.get_attribute("max")
     for _ in range(3):
         slider.press("ArrowLeft")

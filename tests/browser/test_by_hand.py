@@ -135,7 +135,7 @@ def test_a_finger_drags_a_tick(visit):
 
 
 def test_the_pinned_curve_stays_through_other_models_and_axes(visit):
-    app = visit("?preset=mp&gamma=0.25")
+    app = visit("?preset=mp&gamma=0.25", tab="data")
     named = app.page.get_by_text("pinned", exact=True)
 
     def edges():
@@ -160,7 +160,7 @@ def test_the_pinned_curve_stays_through_other_models_and_axes(visit):
 
 
 def test_undo_takes_a_whole_slider_drag_and_leaves_typing_alone(visit):
-    app = visit("?preset=two-deltas")
+    app = visit("?preset=two-deltas", tab="data")
     page, (x, y) = app.page, app.thumb("Aspect ratio")
     drag(app, (x, y), (x + 30, y), release=False)
     expect(app.status).to_contain_text("1 bulk · mass")  # which takes a pause in the drag
@@ -192,7 +192,7 @@ def test_undo_takes_a_whole_slider_drag_and_leaves_typing_alone(visit):
 
 
 def test_a_file_and_a_preset_are_undone_with_the_data_tab(visit, tmp_path):
-    app = visit("?preset=two-deltas")
+    app = visit("?preset=two-deltas", tab="data")
     page = app.page
     table, listing = page.get_by_text("wine.csv: 178 rows"), page.get_by_text("3 eigenvalues")
     gone = page.get_by_text("no longer shows wine.csv")

@@ -36,7 +36,7 @@ def shows(app, support):
 
 
 def test_a_table_goes_in_and_a_figure_a_script_and_a_link_come_out(visit, tmp_path):
-    app = visit()
+    app = visit(tab="data")
     app.press("Data", role="tab")
     app.press("Try the wine sample")
     expect(app.page.get_by_text("178 rows and 13 columns")).to_be_visible()
@@ -67,7 +67,7 @@ def test_a_table_is_shown_as_read_corrected_fitted_and_cleaned(visit, tmp_path):
     values = np.random.default_rng(0).normal(size=(120, 30)) * np.repeat([1, 3], 15)
     lines = [["id", HOSTILE, *(f"x{j}" for j in range(29))], *np.c_[1:121, values].tolist()]
     (path := tmp_path / "study.csv").write_text("\n".join(",".join(map(str, r)) for r in lines))
-    app = visit()
+    app = visit(tab="data")
     app.press("Data", role="tab")
     app.upload("Data table", path)
     page = app.page
@@ -102,7 +102,7 @@ def test_advice_is_taken_with_a_click_and_components_are_named_and_exported(visi
     header = ["patient", HOSTILE, *(f"x{j}" for j in range(19))]
     lines = [header, *np.c_[np.arange(200) % 50, values].tolist()]
     (path := tmp_path / "visits.csv").write_text("\n".join(",".join(map(str, r)) for r in lines))
-    app = visit()
+    app = visit(tab="data")
     page = app.page
     app.press("Data", role="tab")
     app.upload("Data table", path)
@@ -128,7 +128,7 @@ def test_advice_is_taken_with_a_click_and_components_are_named_and_exported(visi
 
 
 def test_sorted_rows_can_be_declared_no_time_series(visit):
-    app = visit()
+    app = visit(tab="data")
     app.press("Data", role="tab")
     app.press("Try the wine sample")
     app.press("Noise")
@@ -145,7 +145,7 @@ def test_a_warning_comes_first_and_its_button_is_the_remedy(visit, tmp_path):
     table = pd.DataFrame(prices, pd.date_range("2024-01-01", periods=100)).add_prefix("S")
     table.assign(again=table.S3).to_csv(path := tmp_path / "prices.csv")
     table.corr().to_csv(matrix := tmp_path / "matrix.csv")
-    app = visit()
+    app = visit(tab="data")
     app.press("Data", role="tab")
     app.upload("Data table", path)
     expect(app.page.get_by_text("wander, as prices do")).to_be_in_viewport(ratio=1)
@@ -160,7 +160,7 @@ def test_a_warning_comes_first_and_its_button_is_the_remedy(visit, tmp_path):
 def test_a_large_matrix_survives_a_reload_and_a_saved_file(visit, tmp_path):
     path = tmp_path / f"{HOSTILE}.npy"
     np.save(path, covariances.rotate(np.repeat([1, 8], 50)))
-    app = visit("?preset=mp")
+    app = visit("?preset=mp", tab="data")
     app.press("Data", role="tab")
     app.upload("Covariance", path)
     expect(app.page.get_by_text(f"{HOSTILE}.npy: a 100×100 matrix")).to_be_visible()

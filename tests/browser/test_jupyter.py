@@ -79,7 +79,7 @@ def test_python_and_the_sliders_move_each_other_and_the_plot(browser, tmp_path):
         expect(status).to_contain_text("3 draws")
         app.until(lambda: page.evaluate(BARS))
         page.close()
-    assert [fault for fault in app.faults if fault.startswith("request")] == []
+    assert {fault for fault in app.faults if fault.startswith("request")} == set()
 
 
 def test_the_manuals_app_is_made_of_the_pages_parts(browser, tmp_path):

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 
 
 def test_a_fine_comb_gives_way_to_its_law_which_has_sliders_and_a_band(visit):
-    app = visit("?preset=comb")
+    app = visit("?preset=comb", tab="data")
     app.type("Aspect ratio γ = M/N, typed", "1e-6")
     app.type("Size M", "5000")
     expect(app.page.get_by_role("alert")).to_contain_text("about 5,000 bulks")

@@ -1,4 +1,4 @@
-"""One reader's walk through every step of every lesson."""
+"""One reader's walk through the lessons."""
 
 import re
 from urllib.parse import parse_qsl, urlsplit
@@ -13,7 +13,7 @@ from tests.browser.looks import key_lines
 MATHJAX_LOADED = "[...document.scripts].some(script => script.src.includes('mathjax'))"
 
 
-def test_every_step_is_shown_and_the_readers_scenario_comes_back(visit):
+def test_each_lesson_is_shown_and_the_readers_scenario_comes_back(visit):
     app = visit("?preset=quiet-and-loud&gamma=0.123")
     page, gamma = app.page, app.box("Aspect ratio")
     card = page.get_by_role("region", name="Lesson")
@@ -30,9 +30,9 @@ def test_every_step_is_shown_and_the_readers_scenario_comes_back(visit):
 
     lessons = [read_lesson(folder) for folder in lesson_titles()]
     assert len(lessons) >= 7
-    for lesson in lessons:
+    for lesson in reversed(lessons):
         start(lesson.title)
-        for index, step in enumerate(lesson.steps):
+        for index, step in enumerate(lesson.steps if lesson is lessons[0] else lesson.steps[:1]):
             if index:
                 app.press("Next")
             expect(card.get_by_role("heading")).to_have_text(step.heading)
@@ -71,14 +71,21 @@ def test_every_step_is_shown_and_the_readers_scenario_comes_back(visit):
     expect_own_scenario()
 
 
-def test_a_lecturers_own_lesson_opens_at_a_step_beside_the_built_in_ones(visit, tmp_path):
+def test_a_lecturers_own_lesson_opens_at_a_step_and_every_shipped_formula_is_typeset(
+    visit, tmp_path
+):
     (folder := tmp_path / "01-mine").mkdir()
-    (folder / "lesson.md").write_text("# Mine\n## [One](a.json)\nFirst\n## [Two](b.json)\nSecond")
+    shipped = [step for lesson in lesson_titles() for step in read_lesson(lesson).steps]
+    text = "# Mine\n## [One](a.json)\nFirst\n## [Two](b.json)\nSecond\n\n"
+    (folder / "lesson.md").write_text(text + "\n\n".join(step.text for step in shipped), "utf-8")
     (folder / "a.json").write_text('{"gamma": 2}')
     (folder / "b.json").write_text('{"gamma": 0.3}')
     with running(shipped_command(port := free_port(), "--lessons", str(tmp_path)), port):
         app = visit(f"http://127.0.0.1:{port}/explorer?lesson=mine&step=2")
-        expect(app.page.get_by_role("region", name="Lesson")).to_contain_text("Second")
+        expect(card := app.page.get_by_role("region", name="Lesson")).to_contain_text("Second")
+        formulas = sum(step.html.count('class="math') for step in shipped)
+        expect(card.locator(".math > * > svg")).to_have_count(formulas)
+        expect(card.locator("[data-mjx-error]")).to_have_count(0)
         expect(app.box("Aspect ratio")).to_have_value("0.3")
         app.press("Lessons")
         expect(app.page.get_by_role("menuitem")).to_have_count(len(lesson_titles()) + 1)

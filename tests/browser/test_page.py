@@ -22,7 +22,7 @@ def largest_cdf_difference(app, log_x):
 
 
 def test_every_preset_shows_a_curve_and_a_histogram_that_agree(visit):
-    app = visit(viewport={"width": 1024, "height": 768})
+    app = visit(viewport={"width": 1024, "height": 768}, tab="data")
     expect(app.status).to_contain_text(re.compile("^2 bulks.*5 draws"))
     for scenario in list(presets().values())[1:]:
         before = app.data("histogram")["top"]
@@ -85,7 +85,7 @@ def test_without_homotopy_the_spurious_zeros_and_the_warning_show(visit):
 
 
 def test_the_bulks_tab_and_the_cdf(visit):
-    app = visit("?preset=two-deltas")
+    app = visit("?preset=two-deltas", tab="data")
     app.press("Bulks", role="tab")
     expect(app.page.get_by_role("row", name="1 0.1282376009 1.764891894 0.5")).to_be_visible()
     expect(app.page.get_by_role("row", name="Mean 4.5")).to_be_visible()
@@ -119,7 +119,7 @@ def test_a_click_sets_the_probe_and_the_zoom_survives_an_update(visit):
 
 
 def test_bad_input_is_named_at_its_field_and_the_plot_stays(visit):
-    app = visit("?preset=two-deltas")
+    app = visit("?preset=two-deltas", tab="data")
     before = app.data("curve")["y"]
 
     def refused(label, text, words):
@@ -138,7 +138,7 @@ def test_bad_input_is_named_at_its_field_and_the_plot_stays(visit):
 
 
 def test_populations_are_added_edited_and_removed(visit):
-    app = visit("?preset=mp&gamma=2")
+    app = visit("?preset=mp&gamma=2", tab="data")
     assert app.data("atom")["label"].tolist() == ["  atom at 0: 50%"]
     app.press("Copy")
     expect(app.box("Name")).to_have_value("Population 2")
@@ -200,7 +200,7 @@ def test_every_control_has_a_name_and_the_keyboard_works(visit):
 
 
 def test_rows_widen_the_spectrum_and_the_fill_says_whose_bulk_is_whose(visit):
-    app = visit("?preset=quiet-and-loud")
+    app = visit("?preset=quiet-and-loud", tab="data")
     curve = app.data("curve")
     assert curve["share0"][curve["x"] < 3].min() > 0.9
     assert curve["share1"][curve["x"] > 10].min() > 0.9

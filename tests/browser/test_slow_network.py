@@ -14,7 +14,7 @@ LET_THROUGH = "() => { const late = held; held = null; late.forEach(deliver => d
 
 
 def test_late_answers_move_no_thumb_and_replace_no_typing(visit):
-    app = visit("?preset=two-deltas", script=HOLD_BACK)
+    app = visit("?preset=two-deltas", script=HOLD_BACK, tab="data")
     page, typed = app.page, app.box("Aspect ratio")
     slider, (x, y) = page.get_by_role("slider", name="Aspect ratio"), app.thumb("Aspect ratio")
     page.evaluate("held = []")

@@ -9,7 +9,7 @@ GAMMA = "Aspect ratio γ = M/N, typed"
 
 
 def test_the_phase_diagram_the_ticks_and_play(visit):
-    app = visit("?preset=two-deltas")
+    app = visit("?preset=two-deltas", tab="data")
     expect(app.page.locator(".mark")).to_have_count(1)
     app.press("Critical γ")
     app.press("γ* = 0.784", role="menuitem")
@@ -34,7 +34,7 @@ def test_the_phase_diagram_the_ticks_and_play(visit):
 
 
 def test_the_swept_parameter_has_ticks_and_plays(visit):
-    app = visit("?preset=two-populations&gamma=0.55")
+    app = visit("?preset=two-populations&gamma=0.55", tab="data")
     app.press("Splitting", role="tab")
     app.choose("Sweep along", "Weight of Strong")
     weight = app.page.locator(".track", has=app.page.get_by_label("Strong: weight"))
@@ -51,7 +51,9 @@ def test_the_swept_parameter_has_ticks_and_plays(visit):
 
 
 def test_the_maps_marker_follows_the_mouse_a_finger_the_keys_and_typed_values(visit, tmp_path):
-    app = visit("?preset=two-deltas", viewport={"width": 1024, "height": 768}, has_touch=True)
+    app = visit(
+        "?preset=two-deltas", viewport={"width": 1024, "height": 768}, has_touch=True, tab="data"
+    )
     app.press("Splitting", role="tab")
     app.press("Map")
     app.until(lambda: sorted(app.data("map labels")["text"]) == ["1 bulk", "2 bulks", "2 bulks"])
@@ -97,7 +99,7 @@ def test_the_maps_marker_follows_the_mouse_a_finger_the_keys_and_typed_values(vi
 
 
 def test_the_strength_moves_an_outlier_out_of_the_edge(visit):
-    app = visit("?preset=mp")
+    app = visit("?preset=mp", tab="data")
     app.press("Spike", role="tab")
     expect(app.page.get_by_text("Threshold 0.7071")).to_be_visible()
     app.type("Strength ℓ, typed", 2)

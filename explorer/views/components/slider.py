@@ -26,6 +26,7 @@ class Slider(Typed, Dragged):
     marks = param.List(doc="The values that have a tick on the track.")
     colour = param.String(doc="Of the track, in CSS. By default it is the page's.")
     digits = param.Integer(default=6, doc="The significant digits in the box.")
+    entries = param.Integer(doc="Counts the typed values, also those that changed nothing.")
 
     _esm = script("slider")
     _importmap = importing("drag")

@@ -28,7 +28,12 @@ def weight_sliders(controls: Controls) -> pn.Column:
 
     @cache
     def slider_of(population: PopulationControls) -> Slider:
-        return marked_slider(population.param.weight, digits=4)
+        def remember(_: object) -> None:
+            controls.store.typed_weights[int(population.path[1])] = population.weight
+
+        slider = marked_slider(population.param.weight, digits=4)
+        slider.param.watch(remember, "entries")
+        return slider
 
     def show() -> None:
         sliders = (

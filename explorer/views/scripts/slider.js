@@ -15,7 +15,9 @@ export function render({model, el}) {
     const reached = [model.start, model.end, value].map(position).concat(range.matches(":focus") ? [range.min, range.max] : [])
     const min = Math.min(...reached), max = Math.max(...reached)
     if (!drag.held) Object.assign(range, {min, max, value: position(value)})
-    if (!typing) box.value = model.text
+    // One who has just tabbed into the box is about to type over its selected text.
+    const isSelected = box.matches(":focus") && box.selectionEnd - box.selectionStart == box.value.length
+    if (!typing) box.setRangeText(model.text, 0, box.value.length, isSelected ? "select" : "preserve")
     label.textContent = range.ariaLabel = model.label
     about.title = range.ariaDescription = model.description
     range.ariaValueText = model.text
@@ -31,7 +33,7 @@ export function render({model, el}) {
   range.oninput = () => drag.move(model.log ? Number((10 ** range.value).toPrecision(3)) : Number(range.value))
   box.oninput = () => typing = true
   box.onchange = box.onblur = () => {
-    if (typing) model.text = box.value
+    if (typing) Object.assign(model, {text: box.value, entries: model.entries + 1})
     typing = false
   }
   show()

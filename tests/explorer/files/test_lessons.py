@@ -470,6 +470,18 @@ def test_a_broken_lesson_is_listed_and_says_what_is_wrong(tmp_path, files, messa
     assert not lessons.beside.objects
 
 
+def test_next_goes_through_every_step_of_every_lesson():
+    store = Store(preset("comb"))
+    lessons = Lessons(store)
+    for folder in lesson_titles():
+        lessons.open(folder)
+        for step in read_lesson(folder).steps:
+            assert store.scenario == step.scenario
+            assert step.html in lessons.beside[0][1].object
+            lessons.press("next")
+        assert store.scenario == preset("comb")
+
+
 def test_leaving_restores_what_the_reader_had_before_the_first_lesson():
     store = Store(preset("comb"))
     lessons, (first, second, *_) = Lessons(store), lesson_titles()

@@ -102,7 +102,7 @@ def test_commas_between_whole_entries_separate_them():
         (parse_list, "1+2i", "not a real number"),
         (parse_number, "1,234", "write 1.234 or 1234"),
         (parse_number, "1_2", "not a number"),
-        (parse_number, "", "not a number"),
+        (parse_number, "", "empty; give a number"),
         (parse_matrix, " ", "Give the matrix"),
         (parse_matrix, "1 2; 0 1", "not Hermitian"),
         (parse_matrix, "1 2; 2 1", "not positive semidefinite"),

@@ -41,12 +41,13 @@ def test_the_count_and_the_noise_over_many_draws(kind, rank):
         assert Counter(each.noise for each in found)[WORDS[kind]] >= 22
 
 
-@pytest.mark.parametrize("level", [0.1, 0.3])
 @pytest.mark.parametrize("kind", ["tall", "wide", "heavy serial rows"])
-def test_pure_noise_is_counted_about_as_often_as_the_level_says(kind, level):
+def test_pure_noise_is_counted_about_as_often_as_the_level_says(kind):
     rng = np.random.default_rng(1)
-    counts = [detect_in_table(TABLES[kind](rng, 0), level=level).count for _ in range(150)]
-    assert level / 5 <= np.mean(np.array(counts) > 0) <= level + 2 * np.sqrt(level / 150)
+    tables = [TABLES[kind](rng, 0) for _ in range(150)]
+    for level in 0.3, 0.1:  # what a lax test does not count, a strict one does not either
+        tables = [data for data in tables if detect_in_table(data, level=level).count]
+        assert level / 5 <= len(tables) / 150 <= level + 2 * np.sqrt(level / 150)
 
 
 def test_weak_components_in_white_noise_are_found():
