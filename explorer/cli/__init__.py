@@ -85,6 +85,15 @@ def _add_model(command: argparse.ArgumentParser) -> None:
     for flag, words in ("--drop", "leave it out"), ("--keep", "take it as a variable"):
         table.add_argument(flag, action="append", metavar="COLUMN", help=f"{words}; repeatable")
     table.add_argument(
+        "--drop-row", action="append", type=int, metavar="N", help="by its number in the file"
+    )
+    table.add_argument(
+        "--missing-code",
+        action="append",
+        metavar="VALUE[:COLUMN]",
+        help="a number that means a missing value, as in --missing-code=-999; repeatable",
+    )
+    table.add_argument(
         "--header", choices=["yes", "no", "auto"], help="whether the first row is names"
     )
     table.add_argument("--transpose", action="store_true", help="the variables are in the rows")

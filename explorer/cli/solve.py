@@ -108,7 +108,7 @@ def _with_settings(scenario: Scenario, arguments: argparse.Namespace, notes: lis
         sheet = None if arguments.data or arguments.covariance else arguments.sheet
         draws, reading_notes = read_file(path, partial(read_draws, Path(path).name, sheet=sheet))
         notes.extend(reading_notes)
-        return imports.from_observed(path, draws, reading_notes).edits
+        return imports.from_observed(scenario, path, draws, reading_notes).edits
 
     def reading(name: str, value: object) -> Edits:
         if not scenario.observed or scenario.table:

@@ -12,6 +12,7 @@ from ..tables.answer import new_populations
 
 #: Where covariances go: in place of all the populations, beside them, or into one.
 Target = Literal["all", "new"] | int
+WITHOUT_OBSERVED: Edits = {("observed",): (), ("observed_as",): Reading()}
 
 
 class Imported(NamedTuple):
@@ -42,10 +43,12 @@ def from_covariances(scenario: Scenario, name: str, read: Read, target: Target) 
     return Imported({("populations", target, "covariance"): specs[0]}, report)
 
 
-def from_observed(name: str, draws: Array, notes: list[str]) -> Imported:
+def from_observed(scenario: Scenario, name: str, draws: Array, notes: list[str]) -> Imported:
     edits: Edits = {
         ("observed",): tuple(draws.ravel().tolist()),
         ("observed_as",): Reading(draws=len(draws)),
         ("table",): None,
+        # The eigenvalues of a table give way. Its classes can stay as the model.
+        ("data",): None if scenario.table else scenario.data,
     }
     return Imported(edits, [f"{name}: {counted(draws.size, 'observed value')}.", *notes])

@@ -7,17 +7,17 @@ A file is read in three steps. Each hands one plain object to the next, and impo
     meaning/   `Block` → a table, covariances or eigenvalues
 
 `read` calls the steps in order. `frame`, `numerals`, `words` and `sizes` serve all three.
-A note with a remedy is an `Advice`.
+A doubt with its remedies is a `Question`. A message gives a flag only in brackets, as in
+(--sheet), where the page puts its control.
 """
 
-from .advice import Advice
-from .formats.cells import SheetError
+from .formats.cells import SheetError, Sheets
 from .formats.text import decoded
 from .formats.typed import parse_list, parse_number
-from .layout.headers import Header
-from .meaning.columns import Changes, Options, Role
 from .meaning.covariances import Read
-from .meaning.table import RowFacts, Table, Understood, check_table_width, standardised
+from .meaning.labels import MOST_LOST
+from .meaning.rows import RowFacts, Table
+from .question import Question, Remedy
 from .read import (
     parse_matrix,
     parse_table_file,
@@ -25,32 +25,9 @@ from .read import (
     read_draws,
     read_observed,
     read_table,
+    sheets_in,
+    standardised,
     understand,
 )
+from .sizes import check_table_width
 from .words import quoted
-
-__all__ = [
-    "Advice",
-    "Changes",
-    "Header",
-    "Options",
-    "Read",
-    "Role",
-    "RowFacts",
-    "SheetError",
-    "Table",
-    "Understood",
-    "check_table_width",
-    "decoded",
-    "parse_list",
-    "parse_matrix",
-    "parse_number",
-    "parse_table_file",
-    "quoted",
-    "read_covariances",
-    "read_draws",
-    "read_observed",
-    "read_table",
-    "standardised",
-    "understand",
-]

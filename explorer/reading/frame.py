@@ -1,5 +1,6 @@
 """A grid of cells that can say where in the file each one is."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..scenario.matrix import Array
 from .numerals import UNSAVED, both_spellings, is_ambiguous, is_missing, is_number, plain, sampling
-from .words import quoted
+from .words import casefolded, listed, quoted
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,16 @@ class Frame:
             return [known[cell] for cell in cells]
         return [self.text(i, j) for i in range(len(self.rows))]
 
+    def keys(self, j: int) -> list[str]:
+        """Column j as text, in which 1 and 1.0 are the same."""
+        if self.holds_integers(j) and self.has_number[:, j].all():
+            return list(self.values[:, j].real.astype(int).astype(str).tolist())
+        return self.texts(j)
+
+    def holds_integers(self, j: int) -> bool:
+        column = self.numbers_of(j)
+        return not self.is_text(j) and is_whole(column) and bool(abs(column).max(initial=0) < 1e15)
+
     def numbers_of(self, j: int) -> Array:
         return self.values[self.has_number[:, j], j]
 
@@ -76,6 +87,23 @@ class Frame:
     def name(self, j: int) -> str:
         unnamed = f"{'row' if self.transposed else 'column'} {self.columns[j]}"
         return (self.names and self.names[j]) or unnamed
+
+    @cached_property
+    def titles(self) -> list[str]:
+        """The columns' names, with their numbers added where two are alike."""
+        names = [self.name(j) for j in range(len(self.columns))]
+        counts = Counter(names)
+        return [f"{name} ({j})" if counts[name] > 1 else name for j, name in enumerate(names, 1)]
+
+    def column_named(self, wanted: str) -> int:
+        """By its title, in any letter case if that is clear, or by its number in the file."""
+        for spelt in str, casefolded:
+            if (titles := [*map(spelt, self.titles)]).count(spelt(wanted)) == 1:
+                return titles.index(spelt(wanted))
+        if wanted.strip() in (numbers := [str(column) for column in self.columns]):
+            return numbers.index(wanted.strip())
+        shown = listed(self.titles, 20)
+        raise ValueError(f"The table has no column {quoted(wanted)}; its columns are {shown}")
 
     def place(self, i: int, j: int) -> str:
         name = f" ({quoted(self.names[j])})" if self.names and self.names[j] else ""
@@ -100,6 +128,13 @@ class Frame:
             return self
         values, has_text, cells = (a[rows] for a in (self.values, self.has_text, self.cells))
         return replace(self, values=values, has_text=has_text, cells=cells, rows=self.rows[rows])
+
+    def without_value(self, value: complex, columns: Sequence[int]) -> Self:
+        """Empty the cells that hold it, in these columns or else in all."""
+        found = self.values == value
+        found &= np.isin(np.arange(found.shape[1]), columns) if columns else True
+        values = np.where(found, np.nan, self.values)
+        return replace(self, values=values, has_text=self.has_text & ~found)
 
     def with_words_in_row(self, i: int, words: list[str]) -> Self:
         values, has_text, cells = self.values.copy(), self.has_text.copy(), self.cells.copy()

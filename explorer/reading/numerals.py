@@ -15,8 +15,10 @@ Mark = Literal[".", ",", ""]
 UNSAVED = "=(formula)"
 MISSING = frozenset({
     "", "na", "n.a.", "n/a", "<na>", "nan", "null", "none", "missing",
-    "?", "-", "--", "—", ".", "..", "#n/a", "#div/0!", "#value!", "#num!",
+    "?", "-", "--", "—", ".", "..",
 })  # fmt: skip
+#: #N/A, #DIV/0!, #NAME? and the others, also in German, French or Spanish.
+SPREADSHEET_ERROR = re.compile(r"#(N/?[AVD]|[¡¿]?[A-Z/0]{3,9}[!?])", re.I)
 #: The number of cells that are sampled to tell text from numbers.
 SAMPLED = 500
 _PLAIN = str.maketrans(
@@ -101,8 +103,8 @@ def numbers_in(texts: Array, mark: Mark) -> Array:
     """The values of an array of texts, with NaN where a text holds no number."""
     cells = texts.ravel().tolist()
     distinct = list(dict.fromkeys(cells))
-    tried = distinct[sampling(len(distinct))]
-    if len(tried) < len(distinct) and not any(map(is_number, tried)):
+    is_varied_column = texts.ndim == 1 and len(distinct) > max(SAMPLED, len(cells) / 2)
+    if is_varied_column and not any(map(is_number, distinct[sampling(len(distinct))])):
         return np.full(texts.shape, np.nan)  # names or dates
     known = {cell: _number_or_nan(cell, mark) for cell in distinct}
     return np.array([known[cell] for cell in cells]).reshape(texts.shape)
@@ -128,7 +130,7 @@ def is_number(text: str) -> bool:
 
 
 def is_missing(text: str) -> bool:
-    return text.lower() in MISSING
+    return text.lower() in MISSING or (text[0] == "#" and bool(SPREADSHEET_ERROR.fullmatch(text)))
 
 
 def is_ambiguous(text: str) -> bool:

@@ -6,17 +6,19 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
-from ..scenario.matrix import Matrix
+from ..scenario.matrix import Array, Matrix
+from ..scenario.table import Changes, Header, Options
 from .formats import parse_file
-from .formats.cells import File, Parsed, SheetError
+from .formats.cells import File, Parsed, SheetError, Sheets
 from .formats.typed import matrix_rows
 from .layout import find_numbers, find_table
-from .layout.headers import Header
-from .meaning.columns import Changes, Options
 from .meaning.covariances import Read, as_covariances
 from .meaning.eigenvalues import Draws, as_draws
 from .meaning.repair import square_from_rows
-from .meaning.table import Table, Understood, as_table, check_table_width, standardised
+from .meaning.rows import Table
+from .meaning.table import Understood, as_table
+from .sizes import check_table_width
+from .words import listed
 
 
 class Observed(NamedTuple):
@@ -97,46 +99,57 @@ def read_table(
     >>> table.values.shape, table.columns
     ((3, 2), ['a', 'b'])
     """
-    options = Options(
-        label, tuple(drop), tuple(keep), header, sheet, transpose, changes=changes, values=values
-    )
-    understood = understand(parse_table_file(name, data, sheet, options), options)
-    if (table := understood.table) is None:
-        raise ValueError(understood.problem)
-    table = table._replace(notes=[*map(str, understood.advice), *table.notes])
-    return table._replace(values=standardised(table.values)[0]) if standardise else table
+    for key, value, choices in ("header", header, Header), ("changes", changes, Changes):
+        if value not in get_args(choices):
+            raise ValueError(f"{key} is {value!r}; choose from {listed([*get_args(choices)])}")
+    roles = {"label": label, "drop": drop, "keep": keep}
+    layout = {"sheet": sheet, "transpose": bool(transpose), "header": header, "values": values}
+    options = Options.model_validate(roles | layout | {"changes": changes})
+    found = understand(parse_table_file(name, data, options), options)
+    if (table := found.table) is None:
+        raise ValueError(". ".join([found.problem, *map(str, found.questions)]))
+    table = table._replace(notes=[*map(str, found.questions), *table.notes])
+    return table._replace(values=standardised(table.values)) if standardise else table
 
 
-def parse_table_file(
-    name: str, data: bytes, sheet: str | None, options: Options | None = None
-) -> Parsed:
+def standardised(values: Array) -> Array:
+    """Each column with mean 0 and variance 1."""
+    values = values - values.mean(axis=0)
+    sizes = np.abs(values).max(axis=0)  # so that tiny units do not underflow
+    values = values / np.where(sizes > 0, sizes, 1)
+    return values / np.where(sizes > 0, values.std(axis=0, ddof=1), 1)
+
+
+def parse_table_file(name: str, data: bytes, options: Options) -> Parsed:
     """The first step alone, so that a workbook's sheets are known even if `understand` fails.
 
-    With `options`, a table that has too many columns is refused before they are all parsed.
+    A table that has too many columns is refused before they are all parsed.
     """
-    file = File(name, data, "table", sheet)
+    file = File(name, data, "table", options.sheet)
     with _only_value_errors():
-        parsed = parse_file(file._replace(may_abridge=bool(options and not options.transpose)))
-        if not (options and parsed.unread_columns):
+        parsed = parse_file(file._replace(may_abridge=not options.transpose))
+        if not parsed.unread_columns:
             return parsed
-        _check_abridged_width(parsed, options)
+        # The unread columns count as variables, but for as many as the options set aside.
+        outer = understand(parsed, Options(header=options.header))
+        count = sum(column.role == "variable" for column in outer.columns) + parsed.unread_columns
+        set_aside = len(options.drop) + bool(options.label) + bool(options.groups)
+        check_table_width(count - set_aside, len(outer.frame.rows))
         return parse_file(file)
 
 
-def _check_abridged_width(parsed: Parsed, options: Options) -> None:
-    """The unread columns count as variables, but for as many as the options set aside."""
-    outer = understand(parsed, Options(header=options.header))
-    variables = sum(column.role == "variable" for column in outer.columns) + parsed.unread_columns
-    set_aside = len(options.drop) + bool(options.label) + bool(options.groups)
-    check_table_width(variables - set_aside, len(outer.frame.rows))
-
-
 def understand(parsed: Parsed, options: Options) -> Understood:
-    for name, choices in ("header", get_args(Header)), ("changes", get_args(Changes)):
-        if (value := getattr(options, name)) not in choices:
-            raise ValueError(f"{name} is {value!r}; choose from {', '.join(map(repr, choices))}")
     with _only_value_errors():
         return as_table(find_table(parsed, options.transpose, options.header), options)
+
+
+def sheets_in(name: str, data: bytes, sheet: str | None) -> Sheets:
+    """Those of a workbook, and the one that a reader of covariances or eigenvalues takes."""
+    try:
+        is_packed = data.startswith((b"PK", b"\xd0\xcf"))
+        return parse_file(File(name, data, "covariances", sheet)).sheets if is_packed else Sheets()
+    except ValueError as error:
+        return error.sheets if isinstance(error, SheetError) else Sheets()
 
 
 def read_observed(name: str, data: bytes) -> Observed:

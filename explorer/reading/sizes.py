@@ -32,3 +32,11 @@ def check_rows(rows: int, kind: Kind) -> None:
 def check_bytes(size: int, verb: str = "unpacks to", times: int = 1) -> None:
     if size > (most := times * limits.current().file_bytes):
         raise ValueError(f"The file {verb} more than the limit of {most / 1e6:g} MB")
+
+
+def check_table_width(width: int, rows: int) -> None:
+    if width > (most := limits.current().table_columns):
+        advice = "; if they are the observations, transpose it (--transpose)" * (rows <= most)
+        if most < limits.MAX_DIAGONAL_SIZE:
+            advice += f". The fitted and noise models (--model) take {limits.MAX_DIAGONAL_SIZE:,}"
+        raise ValueError(f"The table has more columns than the limit of M = {most}{advice}")

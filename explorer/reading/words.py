@@ -6,6 +6,8 @@ Only whole words count: "height" has no "eig" in it.
 import re
 import unicodedata
 
+from ..scenario.wording import printable
+
 INDEX_NAME = re.compile(r"|#|unnamed: ?\d+|index|idx|id|row ?(names?)?|no\.?|nr\.?|obs", re.I)
 ID_WORD = (
     "ids?|identifier|uid|idx|unnamed|rownames?|#"
@@ -30,7 +32,7 @@ def has_word(name: str, choices: str) -> bool:
 
 
 def casefolded(text: str) -> str:
-    return unicodedata.normalize("NFC", text).strip().casefold()
+    return unicodedata.normalize("NFC", printable(text)).strip().casefold()
 
 
 def quoted(text: str) -> str:
@@ -39,3 +41,7 @@ def quoted(text: str) -> str:
 
 def all_quoted(texts: list[str], most: int | None = None) -> str:
     return ", ".join(map(quoted, texts[:most]))
+
+
+def listed(names: list[str], most: int = 10) -> str:
+    return all_quoted(names, most) + f" and {len(names) - most:,} more" * (len(names) > most)

@@ -85,6 +85,11 @@ class Judged(Seen):
         return _typical_count(self.detections)
 
     @property
+    def scale(self) -> float:
+        """The noise's, as a multiple of the model's, to three digits."""
+        return float(f"{np.median([found.scale for found in self.detections]):.3g}")
+
+    @property
     def fits(self) -> bool:
         return all(_fits(found, self.leading_only) for found in self.detections)
 

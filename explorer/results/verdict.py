@@ -1,7 +1,5 @@
 """What was detected, in words and as plain data."""
 
-import numpy as np
-
 from ..scenario.wording import counted
 from ..tables.components import LEVEL, details, listed
 from .observed import Judged
@@ -47,7 +45,6 @@ def _warnings(judged: Judged) -> list[str]:
 
 def _counts(judged: Judged) -> list[str]:
     first, *others = judged.detections
-    scale = float(np.median([found.scale for found in judged.detections]))
     if others:
         counts = ", ".join(str(found.count) for found in judged.detections[:MOST_DRAWS_LISTED])
         more = ", …" if len(others) >= MOST_DRAWS_LISTED else ""
@@ -64,7 +61,11 @@ def _counts(judged: Judged) -> list[str]:
     )
     values = f": {listed(first, judged.is_test)}" if first.count and not judged.pooled else ""
     lines = [f"{line}{values}."]
-    if judged.rows > 6 and judged.rows / 2 < scale < 2 * judged.rows and not judged.leading_only:
+    if (
+        judged.rows > 6
+        and judged.rows / 2 < judged.scale < 2 * judged.rows
+        and not judged.leading_only
+    ):
         lines.append(
             f"That scale is close to N = {judged.rows}. Is a factor 1/N missing? The model is for "
             "XᴴX/N. The count does not depend on it."

@@ -90,6 +90,13 @@ def with_eigenvalue(scenario: Scenario, index: int, entry: int, value: float) ->
     return {("populations", index, "covariance", "eigenvalues"): tuple(values)}
 
 
+def scaled(scenario: Scenario, factor: float) -> Edits:
+    """Multiply every covariance, and with them the spectrum."""
+    specs = enumerate(scenario.covariances)
+    scales: Edits = {("populations", k, "covariance", "scale"): s.scale * factor for k, s in specs}
+    return scales | {("view", "zoom"): None, ("view", "probe"): None}
+
+
 def pin_toggled(scenario: Scenario) -> Edits:
     return {("pinned",): None if scenario.pinned else Pinned.of(scenario)}
 

@@ -5,13 +5,14 @@ from functools import cache
 from pathlib import Path
 
 from .settings import Scenario, checked
+from .table import Sample
 
 # The wheel carries the assets inside the package; a checkout keeps them beside it.
 _PACKAGE = Path(__file__).resolve().parents[1]
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
 
 #: Each table of assets/samples, with its credit.
-SAMPLES = {
+SAMPLES: dict[Sample, str] = {
     "wine": "The UCI Wine data, by S. Aeberhard and M. Forina (CC BY 4.0).",
     "digits": "200 of the UCI handwritten digits, by E. Alpaydin and C. Kaynak (CC BY 4.0).",
 }

@@ -14,6 +14,7 @@ from .limits import MAX_DRAWS, MAX_SIMULATED_SIZE, PAGE
 from .refusals import reason
 from .rows import Rows
 from .solver import Solver
+from .table import Choices, Sample
 
 #: The keys and indices that lead to one setting, such as ("populations", 0, "weight").
 Path = tuple[str | int, ...]
@@ -104,8 +105,8 @@ class Origin(Settings):
     cutoff: float | None = None
     #: The components that the curve leaves out. Each takes a row and a column from its γ.
     removed: int = Field(default=0, ge=0)
-    #: A table that ships with the app, which can therefore be shown again.
-    sample: Literal["wine", "digits"] | None = None
+    #: Scenarios without `data` name a table that ships with the app here.
+    sample: Sample | None = None
 
     def rows_at(self, gamma: float) -> int:
         return round((self.columns - self.removed) / gamma) + self.removed + self.centred
@@ -192,6 +193,7 @@ class Scenario(Settings):
     observed: Numbers = ()
     observed_as: Reading = Reading()
     table: Origin | None = None
+    data: Choices | None = None
     pinned: Pinned | None = None
 
     @field_validator("populations", mode="before")
@@ -243,6 +245,14 @@ class Scenario(Settings):
     @property
     def solve_inputs(self) -> SolveInputs:
         return SolveInputs(self.model, self.solver.chosen(), self.solver.device)
+
+    @property
+    def choices(self) -> Choices | None:
+        """Of the table that the model was made from, also if a stored scenario has no `data`."""
+        if self.data or not (table := self.table):
+            return self.data
+        name = f"{table.sample}.csv" if table.sample else ""
+        return Choices(name=name, sample=table.sample, model=table.model)
 
     @property
     def is_filled(self) -> bool:

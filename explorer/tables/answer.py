@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core import Mixture
 
-from ..reading import Advice
+from ..reading import Question
 from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits
 from ..scenario.limits import PAGE
@@ -28,7 +28,7 @@ class Answer:
     cells: list[list[str]] = field(default_factory=list)
     #: Further sentences for the user.
     lines: list[str] = field(default_factory=list)
-    advice: list[Advice] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     #: What the command's JSON gains.
     findings: dict[str, object] = field(default_factory=dict)
     converged: bool = True
@@ -50,9 +50,11 @@ def new_populations(
     )
     return (without_table if scenario.table else {}) | {
         ("populations",): populations,
+        ("data",): None,
         ("title",): "",
         ("note",): "",
         ("view", "probe"): None,
+        ("view", "zoom"): None,
         ("view", "unknown"): 0,
     }
 

@@ -10,16 +10,15 @@ from ..scenario.covariance import Covariance
 from ..scenario.matrix import Matrix
 from ..scenario.settings import Scenario
 from .answer import Answer, gamma_and_rows, new_populations, short, x_axis
+from .questions import about_scales
 from .study import Progress, Study
-
-QUESTION = "What would a fresh sample show, if each class's sample covariance were true?"
 
 
 def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
     table = study.complete
     sizes = study.class_sizes(table)
     _check_limits(len(table.values), len(table.columns), len(sizes))
-    values = standardised(table.values)[0] if study.standardise else table.values
+    values = standardised(table.values) if study.choices.standardise else table.values
     mixture = Mixture.from_data(values, table.labels)
     matrices = map(np.asarray, mixture.populations)
     specs = [Covariance(family="matrix", matrix=Matrix(matrix)) for matrix in matrices]
@@ -33,6 +32,7 @@ def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
         edits | gamma_and_rows(mixture) | x_axis(np.concatenate(mixture.eigenvalues)),
         f"The curve is what a new sample would show if {whose} covariance were true.",
         [["Class", "Rows", "Total variance", "Largest eigenvalue"], *cells],
+        questions=about_scales(study, is_cleaned=False),
     )
 
 
@@ -42,5 +42,5 @@ def _check_limits(rows: int, columns: int, classes: int) -> None:
     if classes > (most := limits.current().populations):
         raise ValueError(
             f"The label column has {classes} classes; the limit is K = {most}, "
-            "so choose another label column, or none"
+            "so choose another label column, or none (--label)"
         )

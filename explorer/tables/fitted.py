@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from ..reading import Advice, quoted
+from ..reading import Question
 from ..scenario.settings import Origin, Scenario
 from ..scenario.wording import counted
-from .advice import about_rows
 from .answer import (
     Answer,
     as_list,
@@ -16,14 +15,8 @@ from .answer import (
     x_axis,
 )
 from .estimates import Fit
-from .study import Progress, Study, within_classes
-
-QUESTION = "Which population would give this table's eigenvalues?"
-#: Standardising is advised if the least standard deviation is this many times below the largest,
-#: or this many times below their root mean square, towards which cleaning may raise it.
-WIDEST_SPAN, MOST_INFLATION = 10, 3
-#: With fewer rows, standard deviations differ that much by chance.
-FEWEST_ROWS = 10
+from .questions import about_rows, about_scales, about_subjects
+from .study import Progress, Study
 
 
 def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
@@ -50,23 +43,16 @@ def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
         edits,
         _headline(fit),
         lines=_lines(study),
-        advice=advice(study),
+        questions=questions(study),
         findings={"fit": findings},
         converged=fit.converged,
     )
 
 
-def advice(study: Study) -> list[Advice]:
-    """What would give a better cleaned covariance."""
-    facts, found = study.rows, []
-    if column := facts.repeated_id:
-        reason = f"{quoted(column)} repeats, as if each subject had several rows."
-        flag = f"--groups {quoted(column)}"
-        found.append(Advice(reason, "Take it as the subject", flag, "subject", (column,)))
-    found += about_rows(study, study.fit().serial_order > 0)
-    if not study.standardise and (reason := _unequal_scales(study)):
-        found.append(Advice(reason, "Standardise", "--standardise", "standardise", True))
-    return found
+def questions(study: Study) -> list[Question]:
+    """Those whose answers would give a better cleaned covariance."""
+    rows = about_subjects(study) + about_rows(study, study.fit().serial_order > 0)
+    return rows + about_scales(study, is_cleaned=True)
 
 
 def _headline(fit: Fit) -> str:
@@ -97,22 +83,6 @@ def _lines(study: Study) -> list[str]:
         allowed.append(f"{counted(fit.repeated_rows, 'row')} entered again")
     if allowed:
         lines.append(f"The fit allows for {', and for '.join(allowed)}.")
-    if study.standardise:
+    if study.choices.standardise:
         lines.append("These are the eigenvalues of the standardised columns.")
     return lines
-
-
-def _unequal_scales(study: Study) -> str:
-    """The library's ScaleWarning in words. Catching it would change every thread's filters."""
-    scales = within_classes(study.table)[1]
-    varying = np.flatnonzero(scales > 0)
-    if len(study.table.values) < FEWEST_ROWS or not varying.size:
-        return ""
-    ratios = scales[varying] / scales[varying].min()
-    if ratios.max() < WIDEST_SPAN and np.mean(ratios**2) < MOST_INFLATION**2:
-        return ""
-    most, least = (study.table.columns[varying[k]] for k in (ratios.argmax(), ratios.argmin()))
-    return (
-        f"The standard deviation of {quoted(most)} is {short(ratios.max(), 2)} times "
-        f"that of {quoted(least)}, and cleaning moves variance from large columns to small ones."
-    )

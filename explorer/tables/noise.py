@@ -4,17 +4,16 @@ import numpy as np
 
 from solver_core import Mixture
 
-from ..reading import Table
+from ..reading import Question, Table
 from ..scenario.matrix import Array
 from ..scenario.settings import Origin, Scenario
 from ..scenario.wording import counted
-from .advice import about_rows
 from .answer import Answer, as_list, as_observed, gamma_and_rows, new_populations, short, x_axis
 from .components import MOST_LISTED, details, p_value
 from .estimates import Detection
+from .questions import about_rows
 from .study import Progress, Study, within_classes
 
-QUESTION = "Which components stand out from the table's noise?"
 NO_NOISE = "no noise"
 #: The library's words for the noise, where a sentence needs others.
 WORDS = {"independent cells": "independent noise", "the given model": "noise with the given rows"}
@@ -44,8 +43,12 @@ def answer(study: Study, scenario: Scenario, progress: Progress) -> Answer:
     )
     about_table = {"outlying_rows": _outlying_names(study)}
     findings = {"components": found.count, "detection": details(found) | about_table}
-    advice = about_rows(study, "serially" in found.noise)
-    return Answer(edits, headline(found), _cells(found, table), _lines(study), advice, findings)
+    cells, lines = _cells(found, table), _lines(study)
+    return Answer(edits, headline(found), cells, lines, questions(study), findings)
+
+
+def questions(study: Study) -> list[Question]:
+    return about_rows(study, "serially" in study.detection().noise)
 
 
 def headline(found: Detection) -> str:

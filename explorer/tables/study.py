@@ -1,14 +1,18 @@
 """One table, with each estimate from it computed on first use and then kept."""
 
+import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Self
 
 import numpy as np
 
 from solver_core import detect_in_table, fit_table
 
-from ..reading import Advice, Options, RowFacts, Table
+from ..reading import Question, RowFacts, Table
 from ..scenario.matrix import Array
+from ..scenario.presets import ASSETS
+from ..scenario.table import Choices, Options, Sample
 from .components import LEVEL
 from .estimates import Detection, Fit
 from .source import Contents, read_contents
@@ -29,17 +33,13 @@ class _Computed:
 
 @dataclass(frozen=True, eq=False)
 class Study:
-    """Copies made with `dataclasses.replace` share what was computed."""
+    """Studies of one reading of a file share what was computed."""
 
-    name: str
+    choices: Choices
     table: Table
     rows: RowFacts
-    class_prefix: str = ""
-    #: The reader's warnings, which hold under every model.
-    warnings: tuple[Advice, ...] = ()
-    standardise: bool = False
-    #: Whether the rows may be a time series.
-    time_series: bool = True
+    #: Those that came up in reading, and so hold under every model.
+    questions: list[Question]
     #: The count takes these as known, and otherwise learns the noise.
     row_variances: tuple[float, ...] | None = None
     _computed: _Computed = field(default_factory=_Computed, repr=False)
@@ -63,31 +63,31 @@ class Study:
         if table.labels is None:
             return {"All rows": len(table.values)}
         names, counts = np.unique(table.labels, return_counts=True)
-        return {f"{self.class_prefix}{n}": int(c) for n, c in zip(names, counts, strict=True)}
+        return {f"{self.rows.class_prefix}{n}": int(c) for n, c in zip(names, counts, strict=True)}
 
     def detection(self, progress: Progress = None) -> Detection:
         """It does not depend on the columns' units, and so not on `standardise`."""
-        detections, key = self._computed.detections, (self.row_variances, self.time_series)
+        detections, key = self._computed.detections, (self.row_variances, self.choices.time_series)
         if key not in detections:
             detections[key] = detect_in_table(
                 self.table.values,
                 self.table.labels,
                 level=LEVEL,
                 row_variances=self.row_variances,
-                time_series=self.time_series,
+                time_series=self.choices.time_series,
                 progress=progress,
             )
         return detections[key]
 
     def fit(self, progress: Progress = None) -> Fit:
-        fits, key = self._computed.fits, (self.standardise, self.time_series)
+        fits, key = self._computed.fits, (self.choices.standardise, self.choices.time_series)
         if key not in fits:
             fits[key] = fit_table(
                 self.table.values,
                 self.table.labels,
-                standardize=self.standardise,
+                standardize=self.choices.standardise,
                 groups=self.rows.subjects,
-                time_series=self.time_series,
+                time_series=self.choices.time_series,
                 progress=progress,
             )
         return fits[key]
@@ -114,27 +114,34 @@ def within_classes(table: Table) -> tuple[Array, Array]:
 class TableFile:
     """A file that is read again only when the options for reading it change."""
 
-    def __init__(self, name: str, data: bytes) -> None:
+    def __init__(self, name: str, data: bytes, sample: Sample | None = None) -> None:
         self.name, self.data = name, data
-        self._latest: tuple[Options, Contents, Study | None] | None = None
+        digest = "" if sample else hashlib.blake2b(data, digest_size=8).hexdigest()
+        #: Before the user has made any.
+        self.choices = Choices(name=name[:255], digest=digest, sample=sample)
+        self._latest: tuple[Options, Contents, _Computed] | None = None
+
+    @classmethod
+    def of_sample(cls, sample: Sample) -> Self:
+        path = ASSETS / "samples" / f"{sample}.csv"
+        return cls(path.name, path.read_bytes(), sample)
+
+    def is_meant_by(self, choices: Choices) -> bool:
+        return (choices.digest, choices.sample) == (self.choices.digest, self.choices.sample)
 
     def contents(self, options: Options) -> Contents:
         return self._read(options)[0]
 
-    def study(self, options: Options, standardise: bool = False, time_series: bool = True) -> Study:
-        """Raises ValueError if these options give no table."""
-        contents, study = self._read(options)
-        if study is None:
-            raise ValueError(contents.problem)
-        return replace(study, standardise=standardise, time_series=time_series)
+    def study(self, choices: Choices) -> Study:
+        """Raises ValueError if these choices give no table."""
+        found, computed = self._read(choices.options)
+        if found.table is None:
+            raise ValueError(found.problem)
+        return Study(choices, found.table, found.rows, found.questions, _computed=computed)
 
-    def _read(self, options: Options) -> tuple[Contents, Study | None]:
+    def _read(self, options: Options) -> tuple[Contents, _Computed]:
         latest = self._latest
         if latest is None or latest[0] != options:
             contents = read_contents(self.name, self.data, options)
-            table = contents.table
-            study = table and Study(
-                self.name, table, contents.rows, contents.class_prefix, tuple(contents.advice)
-            )
-            latest = self._latest = options, contents, study
+            latest = self._latest = options, contents, _Computed()
         return latest[1:]

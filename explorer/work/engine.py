@@ -13,6 +13,7 @@ from .jobs import Dispatch, JobRunner, Request
 from .player import Player
 from .schedule import TRAFFIC, Plan, plan_for
 from .state import Store, Task
+from .table import restore_table
 
 #: Each analysis and each named task has a runner.
 Key = Kind | str
@@ -27,8 +28,11 @@ class Engine:
         self._triggers: dict[Key, object] = {}
         self._failed: set[Key] = set()
         self._closed = False
+        #: The choices whose answer is being restored.
+        self._table: object = None
         store.param.watch(self._retry, "scenario")
         store.param.watch(self.update, ["scenario", "analyses", "dragging", "playing", "lent"])
+        store.param.watch(self.update, "source")
         store.param.watch(self._start_task, "task")
         self._player = Player(store, loop, dispatch)
 
@@ -43,7 +47,11 @@ class Engine:
             runner.submit(None)
 
     def update(self, *_: object) -> None:
-        server_busy = TRAFFIC.is_busy()
+        server_busy, store = TRAFFIC.is_busy(), self._store
+        wanted = None if store.table or self._closed else store.scenario.choices
+        if wanted and wanted != self._table:
+            restore_table(store, wanted)
+        self._table = wanted
         for kind in () if self._closed else self._store.analyses:
             plan = plan_for(kind, self._store, server_busy)
             if plan is None:

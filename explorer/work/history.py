@@ -4,15 +4,19 @@ A drag is one step: make its edits between `store.hold(True)` and `store.hold(Fa
  Play's frames go through `store.show_frame`.
 """
 
-from typing import Any, NamedTuple
+import math
+from collections.abc import Callable
+from typing import NamedTuple
 
+from ..reading import Sheets
 from ..scenario.edits import Edits
 from ..scenario.settings import Path, Scenario, View
+from ..tables.models import Outcome
 
 #: Changing one of these can be undone. Changing only the view, solver or simulation cannot.
 MODEL: tuple[Path, ...] = (
     *((name,) for name in ("gamma", "populations", "rows", "spike")),
-    *((name,) for name in ("title", "note", "observed", "observed_as", "table")),
+    *((name,) for name in ("title", "note", "observed", "observed_as", "table", "data")),
 )
 #: These are put back only if the step changed them, as a preset does. The open tab never is.
 OTHERS: tuple[Path, ...] = (
@@ -23,17 +27,36 @@ OTHERS: tuple[Path, ...] = (
 MOST_STEPS, MOST_BYTES = 200, 100_000_000
 #: A float in a tuple: the object and the pointer to it.
 BYTES_PER_NUMBER = 32
+#: A table's cell as a number, and in what is computed from it.
+BYTES_PER_CELL = 40
+
+
+class Report(NamedTuple):
+    """What the Data tab says of a file that is no table, for as long as that `holds`."""
+
+    lines: list[str]
+    holds: Callable[[Scenario], bool]
+    #: A workbook's sheets, and a function that reads another.
+    sheets: Sheets = Sheets()
+    read_sheet: Callable[[str], None] | None = None
+    size: int = 0
 
 
 class Source(NamedTuple):
-    """What the last file gave besides the scenario."""
+    """What the user's files gave besides the scenario."""
 
-    #: What the Data tab shows of it: a table's `Outcome`, or lines of text.
-    report: Any = None
-    #: The table, for its exports.
-    study: Any = None
-    #: About how many bytes these two hold.
-    size: int = 0
+    #: The last table that was used. The model may since have been replaced.
+    table: Outcome | None = None
+    report: Report | None = None
+
+    @property
+    def sizes(self) -> dict[int, int]:
+        """About how many bytes each part holds, by its id."""
+        sizes = {id(self.report): self.report.size} if self.report else {}
+        if table := self.table:
+            sizes[id(table.file)] = len(table.file.data)
+            sizes[id(table.contents)] = BYTES_PER_CELL * math.prod(table.contents.shape)
+        return sizes
 
 
 class Step(NamedTuple):
@@ -47,7 +70,7 @@ class Step(NamedTuple):
     @classmethod
     def back_to(cls, scenario: Scenario, paths: list[Path], source: Source | None) -> "Step":
         edits = {path: scenario.at(path) for path in paths}
-        sizes = {id(source): source.size} if source else {}
+        sizes = source.sizes if source else {}
         return cls(edits, source, sizes | _sizes(scenario))
 
 

@@ -10,6 +10,7 @@ from ..results.many_bulks import too_many_bulks
 from ..results.spectrum import Solve
 from ..scenario.edits import Edits, check_ends
 from ..scenario.settings import Path, Scenario
+from ..tables.models import Outcome
 from .history import History, Source
 
 #: Turns the current scenario into edits, or raises ValueError.
@@ -58,9 +59,10 @@ class Store(param.Parameterized):
         self.typed_weights: dict[int, float] = {}
 
     @property
-    def study(self) -> Any:
-        """The table that was last used, if any."""
-        return self.source.study
+    def table(self) -> Outcome | None:
+        """The table that the scenario was made from, if it is here."""
+        held, wanted = self.source.table, self.scenario.choices
+        return held if held and wanted and wanted.give_answer_of(held.choices) else None
 
     @property
     def tabs(self) -> list[str]:
@@ -103,14 +105,21 @@ class Store(param.Parameterized):
         self.history.record(self.scenario, scenario, source=self.source)
         self._jump(scenario, source or self.source)
 
-    def start_from(self, scenario: Scenario, history: History | None = None) -> None:
-        """Replace the whole scenario and its history, so that Undo does not lead back."""
-        self.history = history or History()
-        self._jump(scenario, self.source)
+    def start_from(self, scenario: Scenario, history: History, source: Source) -> None:
+        """Replace all of the user's work, so that Undo does not lead back."""
+        self.history = history
+        self._jump(scenario, source)
 
     def undo(self) -> None:
         if self.history.past:
             self._travel(back=True)
+
+    def undo_table(self) -> None:
+        """Go back to the model from before the table's file was opened."""
+        file = self.table and self.table.file
+        for _ in list(self.history.past):
+            if self.table and self.table.file is file:
+                self.undo()
 
     def redo(self) -> None:
         if self.history.future:

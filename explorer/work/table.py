@@ -1,131 +1,108 @@
-"""The table that a user has brought, and the choices about how it is read and modelled."""
+"""The work on a user's table. The store keeps the last answer, and this what is not yet one."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
 from functools import partial
-from threading import Event
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..reading import Options
+import param
+
 from ..scenario.edits import Edits
-from ..scenario.presets import ASSETS, SAMPLES
-from ..scenario.settings import Scenario
-from ..tables.models import Modelled, TableModel, apply_model
-from ..tables.source import Contents
+from ..scenario.table import Choices
+from ..tables.models import Outcome, outcome_of
 from ..tables.study import Progress, TableFile
 from .history import Source
 from .state import Store
 
-#: About what a table's cell holds in memory: as text in the file, as read, and as a number.
-BYTES_PER_CELL = 100
 #: The name of the task that reads a file. A new file stops the work on the last one.
 TASK = "reading"
-NO_ROLES: dict[str, Any] = {"label": None, "groups": None, "drop": (), "keep": ()}
 
 
-@dataclass(frozen=True)
-class Choices:
-    file: TableFile
-    sample: str | None = None
-    options: Options = field(default_factory=Options)
-    model: TableModel = "fitted"
-    standardise: bool = False
-    time_series: bool = True
+class TableWork(param.Parameterized):
+    """A file or a choice that fails or is cancelled leaves the store as it is."""
 
-    @classmethod
-    def of_sample(cls, sample: str, model: TableModel = "fitted") -> "Choices":
-        path = ASSETS / "samples" / f"{sample}.csv"
-        return cls(TableFile(path.name, path.read_bytes()), sample, model=model)
+    pending = param.Tuple(default=None, length=2, doc="The file and the choices under way.")
+    refused = param.ClassSelector(class_=Outcome, instantiate=False)
 
-    def with_role(self, column: str, role: str, label: str) -> "Choices":
-        """`label` is the column that is the label now, or "" for none."""
-        drop = tuple(name for name in self.options.drop if name != column)
-        keep = tuple(name for name in self.options.keep if name != column)
-        label = "" if label == column else label
-        groups = None if self.options.groups == column else self.options.groups
-        if role == "left out":
-            drop += (column,)
-        elif role == "variable":
-            keep += (column,)
-        elif role == "subject":
-            groups = column
+    def __init__(self, store: Store) -> None:
+        super().__init__()
+        self._store = store
+        store.param.watch(self.cancel, "loaded")
+
+    def open(self, file: TableFile) -> None:
+        """A file that the scenario asks for gets the choices that it had."""
+        store = self._store
+        wanted = None if store.table else store.scenario.choices
+        if wanted and file.is_meant_by(wanted):
+            self.study(file, wanted, keeps_model=True)
+        elif wanted and wanted.name in (file.name, ""):  # the file has been changed since
+            known = {key: getattr(file.choices, key) for key in ("name", "digest", "sample")}
+            self.study(file, wanted.model_copy(update=known), otherwise=file.choices)
         else:
-            label = column
-        options = replace(self.options, label=label, drop=drop, keep=keep, groups=groups)
-        return replace(self, options=options)
+            self.study(file, file.choices)
 
-    def with_option(self, name: str, value: Any) -> "Choices":
-        if name in ("model", "standardise", "time_series"):
-            return replace(self, **{name: value})
-        # Another layout has other columns, so their roles start afresh.
-        options = (
-            self.options if name in ("missing", "changes") else replace(self.options, **NO_ROLES)
-        )
-        if name in ("header", "sheet", "transpose"):
-            options = replace(options, values=None)
-        return replace(self, options=replace(options, **{name: value}))
+    def choose(self, option: str, value: Any, file: TableFile | None = None) -> None:
+        """For a file that is on show: by default the one under way, or else the one in use."""
+        store, refused, held = self._store, self.refused, self._store.source.table
+        # A choice builds on the latest, so that a quick second click does not undo the first.
+        known: list[Any] = [
+            self.pending,
+            refused and file and (refused.file, refused.choices),
+            held and (held.file, store.scenario.choices if store.table else held.choices),
+        ]
+        for shown, choices in filter(None, known):
+            if file in (None, shown):
+                return self.study(shown, choices.changed(option, value))
 
+    def study(
+        self,
+        file: TableFile,
+        choices: Choices,
+        keeps_model: bool = False,
+        otherwise: Choices | None = None,
+    ) -> None:
+        store, scenario, request = self._store, self._store.scenario, (file, choices)
 
-class Outcome(NamedTuple):
-    """What was read, and either the model or the `problem` that prevented it."""
+        def compute(progress: Progress) -> Outcome:
+            outcome = outcome_of(file, choices, scenario, progress)
+            if otherwise and outcome.problem:
+                return outcome_of(file, otherwise, scenario, progress)
+            return outcome
 
-    choices: Choices
-    contents: Contents
-    modelled: Modelled | None = None
-    problem: str = ""
-
-    def describes(self, scenario: Scenario) -> bool:
-        """Whether the scenario came from this table, under this model."""
-        if self.modelled is None:
-            return False
-        made, origin = self.modelled.scenario, scenario.table
-        if made.table and origin and origin.sample:  # a stored one may be of an earlier release
-            return (made.table.sample, made.table.model) == (origin.sample, origin.model)
-        return made.table == origin and bool(origin or made.covariances == scenario.covariances)
-
-
-def study_table(
-    store: Store, choices: Choices, then: Callable[[Outcome], None], load: bool = True
-) -> Callable[[], None]:
-    """Read and model it in the background, and return a function that cancels this.
-
-    If it fails or is cancelled, the scenario stays as it is.
-    """
-    scenario, cancelled = store.scenario, Event()
-
-    def finish(outcome: Outcome) -> None:
-        if cancelled.is_set():
-            return
-        then(outcome)
-        if modelled := outcome.modelled:
-            size = BYTES_PER_CELL * modelled.study.table.values.size
-            source = Source(outcome, modelled.study, size)
-            if load:
+        def finish(outcome: Outcome) -> None:
+            if self.pending is not request:
+                return
+            if outcome.modelled and keeps_model:
+                store.source = Source(outcome)
+            elif outcome.modelled:
                 now = store.scenario
                 kept: Edits = {("view", "tab"): now.view.tab, ("pinned",): now.pinned}
-                store.load(modelled.scenario.edited(kept), source)
-            else:
-                store.source = source
+                store.load(outcome.modelled.scenario.edited(kept), Source(outcome))
+            self.param.update(pending=None, refused=None if outcome.modelled else outcome)
 
-    def cancel() -> None:
-        cancelled.set()
-        store.work(TASK, lambda: None, lambda _: None)
+        self.pending = request
+        store.long_work(TASK, compute, finish)
 
-    store.long_work(TASK, partial(outcome_of, choices, scenario), finish)
-    return cancel
+    def cancel(self, *_: object) -> None:
+        if self.pending:
+            self._store.work(TASK, lambda: None, lambda _: None)
+        self.param.update(pending=None, refused=None)
 
 
-def outcome_of(choices: Choices, scenario: Scenario, progress: Progress = None) -> Outcome:
-    contents = choices.file.contents(choices.options)
-    try:
-        study = choices.file.study(choices.options, choices.standardise, choices.time_series)
-        modelled = apply_model(study, choices.model, scenario, progress)
-    except ValueError as error:
-        return Outcome(choices, contents, problem=f"{choices.file.name} was not used. {error}")
-    if choices.sample:
-        scenario = modelled.scenario
-        if scenario.table and choices == Choices(choices.file, choices.sample, model=choices.model):
-            scenario = scenario.edited({("table", "sample"): choices.sample})
-        notes = [*modelled.notes, SAMPLES[choices.sample]]
-        modelled = modelled._replace(scenario=scenario, notes=notes)
-    return Outcome(choices, contents, modelled)
+def file_at_hand(store: Store, wanted: Choices) -> TableFile | None:
+    if (held := store.source.table) and held.file.is_meant_by(wanted):
+        return held.file
+    return TableFile.of_sample(wanted.sample) if wanted.sample else None
+
+
+def restore_table(store: Store, wanted: Choices) -> None:
+    """Compute the answer behind a lesson, a link or a saved scenario again, if its file is here."""
+
+    def finish(outcome: Outcome) -> None:
+        if store.scenario.choices != wanted:
+            return
+        if outcome.modelled:
+            store.source = store.source._replace(table=outcome)
+        else:
+            store.complain(f"{wanted.name} cannot be read as it was. {outcome.problem}")
+
+    if file := file_at_hand(store, wanted):
+        store.long_work("restoring", partial(outcome_of, file, wanted, store.scenario), finish)

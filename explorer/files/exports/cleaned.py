@@ -4,12 +4,11 @@ import io
 
 import numpy as np
 
+from ...reading import Question
 from ...scenario import limits
-from ...tables.fitted import advice
+from ...tables.fitted import questions
 from ...tables.study import Study
-from .tables import as_csv, as_text, numerals
-
-FORMATS = ("csv", "npy")
+from .tables import as_text, csv_file, numerals
 
 
 def too_wide(study: Study) -> str:
@@ -20,24 +19,29 @@ def too_wide(study: Study) -> str:
     return f"The cleaned covariance is written for up to {most:,} columns, and this has {count:,}."
 
 
-def fit_notes(study: Study) -> list[str]:
+def fit_warnings(study: Study) -> list[str | Question]:
     """These files come from the fit, even under a model whose report does not mention it."""
     failed = "The fit did not converge, so do not trust the cleaned covariance or eigenvalues."
-    return [*([] if study.fit().converged else [failed]), *map(str, advice(study))]
+    return [*[failed] * (not study.fit().converged), *study.questions, *questions(study)]
 
 
-def eigenvalues_csv(study: Study) -> bytes:
+def eigenvalues_csv(study: Study, warning: str = "") -> bytes:
     """Largest first. They are those of the standardised table, if it was standardised."""
     found = study.fit()
     rows = np.column_stack([found.sample, found.cleaned, found.eigenvalues])[::-1].tolist()
-    return as_csv(["sample", "cleaned", "population"], rows).encode()
+    return csv_file(["sample", "cleaned", "population"], rows, warning)
 
 
-def covariance_file(study: Study, kind: str) -> bytes:
-    matrix = study.fit().covariance
-    if kind == "npy":
-        np.save(file := io.BytesIO(), matrix)
-        return file.getvalue()
-    names = [as_text(name) for name in study.table.columns]
+def covariance_csv(study: Study, warning: str = "") -> bytes:
+    names, matrix = [as_text(name) for name in study.table.columns], study.fit().covariance
     rows = ([name, *numerals(row)] for name, row in zip(names, matrix, strict=True))
-    return as_csv(["", *names], rows).encode()
+    return csv_file(["", *names], rows, warning)
+
+
+def covariance_npy(study: Study, warning: str = "") -> bytes:
+    """The format has no room for the warning."""
+    np.save(file := io.BytesIO(), study.fit().covariance)
+    return file.getvalue()
+
+
+FORMATS = {"csv": covariance_csv, "npy": covariance_npy}

@@ -73,6 +73,14 @@ def as_csv(header: Sequence[str], rows: Iterable[Iterable[float | str]]) -> str:
     return text.getvalue()
 
 
+def csv_file(header: Sequence[str], rows: Iterable[Iterable[float | str]], warning: str) -> bytes:
+    """A warning goes into the first cell, where it changes the shape of no table."""
+    first = f"{header[0]} (Warning: {printable(warning)})".strip() if warning else header[0]
+    text = as_csv([first, *header[1:]], rows)
+    # Excel takes text without a byte-order mark to be in the system's code page.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
 def as_text(name: str) -> str:
     """A user's name as a cell that a spreadsheet will not evaluate."""
     name = printable(name)

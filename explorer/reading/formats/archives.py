@@ -3,7 +3,6 @@
 import gzip
 import io
 import zipfile
-from collections.abc import Callable
 from pathlib import PurePosixPath
 
 from ...scenario import limits
@@ -22,20 +21,15 @@ LARGE, MOST_RATIO = 250_000_000, 100
 
 
 def read_gzip(file: File, notes: list[str]) -> File:
-    packed = io.BytesIO(file.data)
+    """It is measured before it is kept. gzip's stated size is that of the last member, if right."""
+    packed, size = io.BytesIO(file.data), 0
     with gzip.GzipFile(fileobj=packed) as stream:
-        data = _unpacked(stream, lambda: packed.tell() / len(file.data), len(file.data))
-    return file._replace(name=file.name.removesuffix(".gz"), data=data)
-
-
-def _unpacked(stream: io.BufferedIOBase, share_read: Callable[[], float], packed: int) -> bytes:
-    """gzip's stated size is of no use: it is that of the last member, and may be wrong."""
-    data = io.BytesIO()
-    while data.write(stream.read(STEP)):
-        check_bytes(data.tell())
-        if data.tell() > limits.PAGE.file_bytes:
-            _check_unpacked_size(int(data.tell() / share_read()), packed)
-    return data.getvalue()
+        while count := len(stream.read(STEP)):
+            check_bytes(size := size + count)
+            if size > limits.PAGE.file_bytes:
+                _check_unpacked_size(size * len(file.data) // packed.tell(), len(file.data))
+        stream.seek(0)
+        return file._replace(name=file.name.removesuffix(".gz"), data=stream.read(size))
 
 
 def _check_unpacked_size(size: int, packed: int) -> None:

@@ -22,7 +22,7 @@ REFUSALS = {
     rb"\$FL[23]@": "The file is SPSS's sav; in SPSS, save it as CSV with File > Export",
     rb"\x89HDF": "The file is HDF5; save it as npy, CSV, or .mat with the option '-v7'",
     rb"# Created by Octave": "The file is in Octave's own format; save it again with save -v7",
-    rb"%PDF": "The file is a PDF; save the numbers as CSV",
+    rb"%PDF|\x89PNG|\xff\xd8\xff|GIF8[79]a": "The file is a PDF or a picture; export it as CSV",
     rb"\x80[\2-\5]": "The file is a pickle, which is unsafe to load; save it with numpy.save or "
     "as CSV",
     _BZIP2: "The file is compressed with bzip2; unpack it first",

@@ -29,6 +29,7 @@ CORNER = 60
 #: The fewest bytes of XML that a cell with a value takes.
 SHORTEST_CELL = 15
 _VALUE = re.compile(rb' r="([A-Z]+)(\d+)"[^>/]*><(?:\w+:)?(?:v|is|f)\b')
+_ERROR = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*>(?:<f[^>]*>(?:[^<]*</f>)?)?<v>([^<]+)')
 _UNSAVED = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^>]*t="str")[^>]*><f\b[^>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v></v>)?</c>'
 )
@@ -50,16 +51,14 @@ def read_workbook(file: File, notes: list[str], archive: zipfile.ZipFile | None 
     try:
         with reporting_damage(ZIP_NAMES if archive else "xls"):
             for name in [_sheet_named(file.sheet, names)] if file.sheet else visible or names:
-                unsaved = (
-                    _unsaved_formulas(_sheet_xml(archive, name)) if archive and is_xlsx else []
-                )
-                rows = _rows(book.get_sheet_by_name(name), unsaved, file.kind)
+                lost = _lost_cells(_sheet_xml(archive, name)) if archive and is_xlsx else {}
+                rows = _rows(book.get_sheet_by_name(name), lost, file.kind)
                 if (score := _score(rows)) > best_score:
                     chosen, best, best_score = name, rows, score
                 if score == np.inf:
                     break
             if len(names) > 1:
-                hint = "" if file.sheet else " (--sheet chooses another)"
+                hint = "" if file.sheet else "; you can choose another (--sheet)"
                 notes.append(f"Of {len(names)} sheets, only {quoted(chosen)} was read{hint}.")
             return Parsed(_frame(best, file.kind, notes), notes, Sheets(names, chosen))
     except ValueError as error:
@@ -75,15 +74,15 @@ def _sheet_named(wanted: str, names: list[str]) -> str:
     raise ValueError(f"The workbook has no sheet {quoted(wanted)}; its sheets are {shown}")
 
 
-def _rows(sheet: "CalamineSheet", unsaved: list[tuple[int, int]], kind: Kind) -> Rows:
+def _rows(sheet: "CalamineSheet", lost: dict[tuple[int, int], str], kind: Kind) -> Rows:
     last_row, last_column = sheet.end or (0, 0)
     check_extent(last_row + 1, last_column + 1)
     check_rows(sheet.height, kind)
     rows = cast(Rows, sheet.to_python(skip_empty_area=False))
-    for i, j in unsaved:
+    for (i, j), text in lost.items():
         rows += [[] for _ in range(i + 1 - len(rows))]
         rows[i] += [""] * (j + 1 - len(rows[i]))
-        rows[i][j] = UNSAVED
+        rows[i][j] = text
     for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
         for row in rows[top + 1 : bottom + 1]:
             if left < min(len(row), len(rows[top])):
@@ -148,13 +147,16 @@ def _sheet_xml(archive: zipfile.ZipFile, name: str) -> bytes:
     return xml
 
 
-def _unsaved_formulas(xml: bytes) -> list[tuple[int, int]]:
-    """The row and column, from 0, of each formula that has no saved value."""
-    found = _UNSAVED.findall(xml) if b"<f" in xml else []
-    unsaved = [(int(row) - 1, _column_number(column) - 1) for column, row in found]
-    if unsaved:
-        check_extent(*(max(side) for side in zip(*unsaved, strict=True)))
-    return unsaved
+def _lost_cells(xml: bytes) -> dict[tuple[int, int], str]:
+    """calamine reads errors and unsaved formulas as empty. Their text, by row and column from 0."""
+    found = [(*at, UNSAVED.encode()) for at in _UNSAVED.findall(xml)] if b"<f" in xml else []
+    found += _ERROR.findall(xml) if b't="e"' in xml else []
+    lost = {
+        (int(row) - 1, _column_number(column) - 1): text.decode() for column, row, text in found
+    }
+    if lost:
+        check_extent(*(max(side) for side in zip(*lost, strict=True)))
+    return lost
 
 
 def _xml(archive: zipfile.ZipFile, path: str) -> bytes:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenario.matrix import Array
+from ...scenario.table import Header
 from ..formats.cells import Parsed
 from ..frame import Frame
 from ..words import all_quoted, quoted
 from .annotations import without_annotations
-from .headers import Header, below_header
+from .headers import below_header
 from .margins import AROUND_NUMBERS, AROUND_TABLE, AROUND_TRANSPOSED_TABLE, without_margins
-from .spellings import accounting_notes, without_declared_codes
+from .spellings import accounting_notes, error_notes, without_declared_codes
 
 
 class Block(NamedTuple):
@@ -49,7 +50,7 @@ def find_table(parsed: Parsed, transpose: bool, header: Header) -> Block:
         frame = without_margins(data, AROUND_TRANSPOSED_TABLE if transpose else AROUND_TABLE, notes)
     frame = below_header(frame, notes, is_table=True, header=header)
     frame = without_declared_codes(frame, data, notes)
-    notes += accounting_notes(frame)
+    notes += accounting_notes(frame) + error_notes(frame)
     return Block(frame, notes, variables_in_rows=parsed.variables_in_rows)
 
 

@@ -4,17 +4,16 @@ import re
 from collections import Counter
 from dataclasses import replace
 from itertools import combinations
-from typing import Literal
 
 import numpy as np
 
 from ...scenario.matrix import Array
+from ...scenario.table import Header
 from ..frame import Frame, is_counting, is_whole
 from ..numerals import UNSAVED, is_missing, is_number, numbers_in
 from ..words import INDEX_NAME, LABEL_NAME, YEARS, has_word, quoted
 from .margins import LONGEST_MARGIN
 
-Header = Literal["auto", "yes", "no"]
 #: A wide table's layout is judged by this many of its first columns, and as many of its last.
 JUDGED_COLUMNS = 60
 #: Typical headings of a column of row names.
@@ -79,7 +78,11 @@ def _start_and_header(
             notes.append(f"Took {frame.line(heading)}, {frame.excerpt(heading)}, as a name.")
         return start, heading
     if header == "yes" or _is_header_of_numbers(rows(start, 50), count - start, is_table):
-        undo = " (--header no undoes that)" if is_table and header == "auto" else ""
+        undo = (
+            ", unless the table has no header (--header no)"
+            if is_table and header == "auto"
+            else ""
+        )
         notes.append(f"Took {frame.line(start)}, {frame.excerpt(start)}, as names{undo}.")
         return start + 1, start
     return start, None
@@ -180,7 +183,8 @@ def _first_data_row(rows: list[list[str]], sample: list[list[str]]) -> int:
     words = Counter(j for j, cell, is_numeric in cells if not is_numeric and _is_word(cell))
     start, seen_header = None, False
     for i, row in enumerate(rows):
-        inside = [cell for j, cell in enumerate(row) if numbers[j] >= words[j] and cell]
+        # A cell beyond those of the sample may be a remark.
+        inside = [x for j, x in enumerate(row) if x and numbers[j] >= max(words[j], j >= width)]
         found = [cell for cell in inside if is_number(cell)]
         text = sum(map(_is_word, inside))
         if start is None and i and not found and "-" in row:
@@ -208,7 +212,7 @@ def _first_data_row(rows: list[list[str]], sample: list[list[str]]) -> int:
 
 def _is_word(cell: str) -> bool:
     """Whether `cell` is text, and not a missing or mistyped number."""
-    garbled = re.fullmatch(r"[-+]?\d[\d.,]*[a-zA-Z]?[\d.,]+|#[A-Z/0]+[!?]", cell)
+    garbled = re.fullmatch(r"[-+]?\d[\d.,]*[a-zA-Z]?[\d.,]+", cell)
     return not (is_missing(cell) or is_number(cell) or garbled or cell == UNSAVED)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...scenario.matrix import Array
 from ..frame import Frame
-from ..numerals import SAMPLED, UNSAVED, is_ambiguous, is_missing, is_number
+from ..numerals import SAMPLED, SPREADSHEET_ERROR, UNSAVED, is_ambiguous, is_missing, is_number
 from .annotations import without_annotations
 from .spellings import with_bracketed_headings
 
@@ -72,7 +72,7 @@ def _comment_rows(frame: Frame) -> Array:
     marked_texts = Counter(frame.cells[marked, 0].tolist())
     for i in marked:
         text = frame.text(i, 0)
-        if re.match(r"#[A-Z/0]+[!?A]$", text):  # a spreadsheet's error
+        if SPREADSHEET_ERROR.fullmatch(text):
             is_comment[i] = False
         elif counts[i] and frame.lengths[i] == usual > 1 and named:
             commented_out = text.lstrip("#% ") in labels

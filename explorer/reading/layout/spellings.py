@@ -1,12 +1,11 @@
-"""Cells that are not what they look like: declared missing-value codes, and accountants' signs."""
+"""Cells that are not what they look like: missing-value codes, errors, and accountants' signs."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 
 from ..frame import Frame
-from ..numerals import is_accounting, is_number, number
+from ..numerals import SPREADSHEET_ERROR, is_accounting, is_number, number
 from ..words import quoted
 
 #: So many rows above and below the data are searched, and so many cells of each.
@@ -33,13 +32,10 @@ def without_declared_codes(frame: Frame, whole: Frame, notes: list[str]) -> Fram
     """Empty the cells that hold a code which the text around `frame`, in `whole`, declares."""
     for text in _text_around(frame, whole):
         for code, columns in _declared(text, frame.names or []):
-            found = frame.values == code
-            found &= np.isin(np.arange(found.shape[1]), columns) if columns else True
-            if found.any():
-                values = np.where(found, np.nan, frame.values)
-                frame = replace(frame, values=values, has_text=frame.has_text & ~found)
+            before, frame = frame, frame.without_value(code, columns)
+            if count := np.sum(before.has_number & ~frame.has_number):
                 notes.append(
-                    f"Took {code:g} as missing in {found.sum():,} cell(s), as the file says: "
+                    f"Took {code:g} as missing in {count:,} cell(s), as the file says: "
                     f"{quoted(text)}."
                 )
     return frame
@@ -102,3 +98,15 @@ def accounting_notes(frame: Frame) -> list[str]:
     texts = frame.cells[corner][frame.has_text[corner] & (frame.values[corner].real < 0)].tolist()
     shown = next((text for text in texts if text[-1] in ")-" and is_accounting(text)), None)
     return [f"Numbers such as {quoted(shown)} were read as negative."] if shown else []
+
+
+def error_notes(frame: Frame) -> list[str]:
+    words = frame.has_text & ~frame.has_number
+    cells = frame.cells[words].tolist()
+    if not (errors := {cell for cell in set(cells) if SPREADSHEET_ERROR.fullmatch(cell.strip())}):
+        return []
+    places = np.argwhere(words)[[cell in errors for cell in cells]]
+    return [
+        f"Took {len(places):,} spreadsheet error(s) as missing. {frame.place(*places[0])} holds "
+        f"{quoted(frame.text(*places[0]))}."
+    ]

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from ...scenario.matrix import Array
+from ...scenario.table import Changes
 from ..frame import Frame
 from ..words import quoted
-from .columns import Changes, Roles
-from .subjects import cell_texts
+from .roles import Roles
 
 _FORMULAS = {"log": "log returns, log(x / previous x)", "difference": "differences, x − previous x"}
 _MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
@@ -24,7 +24,8 @@ def as_changes(frame: Frame, roles: Roles, kind: Changes, notes: list[str]) -> t
             i, j = divmod(int(bad.argmax()), bad.shape[1])
             raise ValueError(
                 f"{variables.place(i, j)} holds {quoted(variables.text(i, j))}, which has no "
-                "logarithm; empty that cell, leave the column out, or use --changes difference"
+                "logarithm; empty that cell, leave the column out, or take differences "
+                "(--changes difference)"
             )
         levels = np.log(levels)
     earlier, later, order = _steps(frame, roles)
@@ -52,14 +53,14 @@ def _steps(frame: Frame, roles: Roles) -> tuple[Array, Array, str]:
         if group is None and repeat and not _is_monotonic(times):
             raise ValueError(
                 f"{quoted(frame.name(roles.time))} repeats its times, so the changes have no "
-                "order; give the column that tells the series apart to --groups"
+                "order; take the column that tells the series apart as the subject (--groups)"
             )
         if times[0] > times[-1]:  # so that rows of the same day are reversed too
             rows, times = rows[::-1], times[::-1]
         rows = rows[np.argsort(times, kind="stable")]
     if group is None:
         return rows[:-1], rows[1:], order
-    series = np.unique(cell_texts(frame, group), return_inverse=True)[1]
+    series = np.unique(frame.keys(group), return_inverse=True)[1]
     rows = rows[np.argsort(series[rows], kind="stable")]
     same = np.diff(series[rows]) == 0
     return rows[:-1][same], rows[1:][same], f"{order}, within each {quoted(frame.name(group))}"

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 
 from ...scenario.matrix import Array
+from ..words import listed, quoted
 
 #: Wider tables are searched for copies only, since the cost grows as M³.
 MOST_COLUMNS = 200
@@ -23,6 +24,16 @@ class Relation(NamedTuple):
     column: int
     others: list[int]
     weights: Array
+
+    def in_words(self, names: list[str]) -> str:
+        count = len(self.others)
+        kinds = {"the mean of": 1 / count, "a constant minus the sum of": -1.0, "the sum of": 1.0}
+        kinds = kinds if count > 1 else {"a copy of": 1.0, "a constant minus": -1.0}
+        matching = (kind for kind, w in kinds.items() if np.allclose(self.weights, w, 0.02, 0))
+        kind = next(matching, "a linear combination of" if count > 1 else "a rescaled copy of")
+        return (
+            f"{quoted(names[self.column])} is {kind} {listed([names[j] for j in self.others], 4)}"
+        )
 
 
 def relations_in(values: Array) -> list[Relation]:

@@ -1,7 +1,7 @@
 """A long table has one number a line, with the keys of its observation and of its variable."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from enum import IntEnum
 from itertools import combinations
@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenario.matrix import Array
-from ..advice import Advice
+from ...scenario.table import Options
 from ..frame import Frame, is_whole
 from ..layout import Block
+from ..question import Question, Remedy
 from ..sizes import check_extent
 from ..words import ID_WORD, all_quoted, casefolded, has_word, quoted
-from .columns import Options, column_named, holds_times
-from .subjects import SUBJECT, cell_texts
+from .columns import holds_times
+from .subjects import SUBJECT
 
 _VARIABLE = re.compile(
     r"(variables?|var|key|names?|tickers?|symbols?|stock|asset|permno|series|indicator|item|question"
@@ -32,7 +33,7 @@ MOST_COLUMNS, JUDGED_ROWS = 30, 200
 FEWEST_LEVELS = 10
 #: At least this share of the wide table's cells must have a line.
 LEAST_FILLED = 0.3
-_AS_IT_IS = "--values '' reads it as it stands"
+_AS_IT_IS = "or read it as it stands (--values=)"
 
 
 class Kind(IntEnum):
@@ -57,7 +58,7 @@ class Widened(NamedTuple):
     #: If the table is long, the columns that could give the values, and the one that did.
     choices: tuple[str, ...] = ()
     chosen: str = ""
-    advice: tuple[Advice, ...] = ()
+    questions: Sequence[Question] = ()
     #: Why a long table could not be made wide.
     problem: str = ""
 
@@ -65,7 +66,7 @@ class Widened(NamedTuple):
 def made_wide(block: Block, options: Options) -> Widened:
     """Only if one column has the values, since the long table would then have one variable."""
     frame = block.frame
-    wanted = column_named(options.values, frame) if options.values else None
+    wanted = frame.column_named(options.values) if options.values else None
     kinds, measured = _kinds_of_columns(frame) if len(frame.columns) <= MOST_COLUMNS else ({}, [])
     is_named = Kind.VARIABLES in kinds.values()
     called_value = [j for j in measured if _VALUE.fullmatch(frame.name(j))] if is_named else []
@@ -80,13 +81,13 @@ def made_wide(block: Block, options: Options) -> Widened:
     if value is None:
         if found is None or found[0].kind != Kind.VARIABLES:
             return Widened(block)
-        advice = _choose_values(frame.name(found[0].column), choices)
-        return Widened(block, choices, "", (advice,) if options.values is None else ())
+        question = _choose_values(frame.name(found[0].column), choices)
+        return Widened(block, choices, "", [question] * (options.values is None))
     if options.values == "" or (wanted is None and _has_role(frame, keys, found, options)):
         return Widened(block, choices if found or options.values == "" else ())
     if found is None:
         cause = _ambiguity(frame, keys, value, is_asked=wanted is not None)
-        problem = f"The table is in long format, but {cause}. Make it wide; {_AS_IT_IS}"
+        problem = f"The table is in long format, but {cause}. Make it wide, {_AS_IT_IS}"
         return Widened(block, choices, frame.name(value), (), problem) if cause else Widened(block)
     return Widened(_spread(block, keys, *found, value), choices, frame.name(value))
 
@@ -125,7 +126,7 @@ def _is_balanced(column: Array) -> bool:
 
 def _key(frame: Frame, j: int, kind: Kind) -> Key:
     numbers: dict[str, int] = {}
-    codes = np.array([numbers.setdefault(text, len(numbers)) for text in cell_texts(frame, j)])
+    codes = np.array([numbers.setdefault(text, len(numbers)) for text in frame.keys(j)])
     return Key(kind, len(numbers), j, codes)
 
 
@@ -168,11 +169,10 @@ def _has_role(
     )
 
 
-def _choose_values(name: str, choices: tuple[str, ...]) -> Advice:
+def _choose_values(name: str, choices: tuple[str, ...]) -> Question:
     best = min(choices, key=lambda choice: not _PRICE.fullmatch(choice))
-    reason = f"The table is long: it has a row for each time and each {quoted(name)}."
-    button = f"Compare them by {quoted(best)}"
-    return Advice(reason, button, f"--values {quoted(best)}", "values", best)
+    text = f"Is the table long? It has a row for each time and each {quoted(name)}."
+    return Question(text, [Remedy(f"Compare them by {quoted(best)}", "values", best)])
 
 
 def _ambiguity(frame: Frame, keys: list[Key], value: int, is_asked: bool) -> str:
@@ -220,7 +220,7 @@ def _spread(
     values[row, name.codes] = numbers
     kept = sorted(key.column for key in keys if (key.codes[firsts][row] == key.codes).all())
     beside, wide = frame.with_columns(kept).with_rows(firsts), Frame.of_array(values)
-    names = cell_texts(frame.with_rows(np.unique(name.codes, return_index=True)[1]), name.column)
+    names = frame.with_rows(np.unique(name.codes, return_index=True)[1]).keys(name.column)
     wide = replace(
         beside,
         values=np.hstack([beside.values, wide.values]),
@@ -232,7 +232,8 @@ def _spread(
     by = " and ".join(quoted(frame.name(key.column)) for key in observation)
     notes = [
         f"Made the long table wide: a row for each {by}, and a column of "
-        f"{quoted(frame.name(value))} for each {quoted(frame.name(name.column))} ({_AS_IT_IS})."
+        f"{quoted(frame.name(value))} for each {quoted(frame.name(name.column))}. "
+        f"Keep that, {_AS_IT_IS}."
     ]
     unused = sorted({*range(len(frame.columns))} - {*kept, name.column, value})
     if unused:

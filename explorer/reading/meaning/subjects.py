@@ -1,4 +1,4 @@
-"""The columns that say which row is which: a row's own name, and the subject that it measures."""
+"""The column that says which subject each row measures."""
 
 import re
 from collections import Counter
@@ -31,20 +31,8 @@ def is_repeated_id(frame: Frame, j: int) -> bool:
     )
     if not (is_text or (is_named and is_whole(frame.numbers_of(j)))):
         return False
-    counts = Counter(cell for cell in cell_texts(frame, j) if not is_missing(cell))
+    counts = Counter(cell for cell in frame.keys(j) if not is_missing(cell))
     are_codes = len(counts) > MOST_CLASS_CODES and all(
         re.fullmatch(r"[^\W\d_]+[-_ ]?\d+", cell) for cell in counts
     )
     return (is_named or are_codes) and FEWEST_SUBJECTS <= len(counts) <= 0.9 * counts.total()
-
-
-def cell_texts(frame: Frame, j: int) -> list[str]:
-    """Column j as text, in which 1 and 1.0 are the same."""
-    if holds_integers(frame, j) and frame.has_number[:, j].all():
-        return list(frame.values[:, j].real.astype(int).astype(str).tolist())
-    return frame.texts(j)
-
-
-def holds_integers(frame: Frame, j: int) -> bool:
-    column = frame.numbers_of(j)
-    return not frame.is_text(j) and is_whole(column) and bool(abs(column).max(initial=0) < 1e15)

@@ -1,6 +1,7 @@
 """The Export menu."""
 
 import io
+import re
 from collections.abc import Callable
 from functools import cached_property, partial
 
@@ -14,7 +15,7 @@ from ...results.spectrum import final_solve
 from ...results.tail import has_tail, tail_note
 from ...scenario.settings import Scenario
 from ...work.state import Store
-from ..controls.widgets import Menu
+from ..controls.widgets import Action, Menu
 from ..style import look
 from .dialog import Dialog
 
@@ -39,11 +40,13 @@ NUMBERS = {
     "Bulks as CSV": "bulks.csv",
     "Bulks as JSON": "bulks.json",
 }
-FROM_COUNT = {"Components as CSV": "components.csv", "Scores as CSV": "scores.csv"}
-FROM_FIT = {
-    "Eigenvalues as CSV": "eigenvalues.csv",
-    "Cleaned covariance as CSV": "cleaned.csv",
-    "Cleaned covariance as .npy": "cleaned.npy",
+#: Each file's name after the table's, its writer, and the warnings that go with it.
+FROM_TABLE = {
+    "Components as CSV": ("components.csv", components.loadings_csv, components.count_warnings),
+    "Scores as CSV": ("scores.csv", components.scores_csv, components.count_warnings),
+    "Eigenvalues as CSV": ("eigenvalues.csv", cleaned.eigenvalues_csv, cleaned.fit_warnings),
+    "Cleaned covariance as CSV": ("cleaned.csv", cleaned.covariance_csv, cleaned.fit_warnings),
+    "Cleaned covariance as .npy": ("cleaned.npy", cleaned.covariance_npy, cleaned.fit_warnings),
 }
 SCENARIO = {"Save scenario": script.SCENARIO_FILE, "Copy as Python": ""}
 
@@ -65,13 +68,15 @@ class Export(pn.viewable.Viewer):
         self._export(script.SCENARIO_FILE)
 
     def _offer(self, *_: object) -> None:
-        own = FROM_COUNT | FROM_FIT if self._store.study else {}
-        groups = own, (MAP if self._store.shows("map") else {}) | PICTURES, NUMBERS, SCENARIO
+        store, own = self._store, dict[str, Action]()
+        if store.table:
+            own = {label: partial(self._export_table, label) for label in FROM_TABLE}
+        elif wanted := store.scenario.choices:
+            label = f"Open {wanted.name[:40] or 'the table'} again for its exports"
+            own = {label: partial(store.act, lambda _: {("view", "tab"): "data"})}
+        groups = (MAP if store.shows("map") else {}) | PICTURES, NUMBERS, SCENARIO
         self._menu.offer(
-            *(
-                {label: partial(self._export, name) for label, name in group.items()}
-                for group in groups
-            )
+            own, *({key: partial(self._export, name) for key, name in g.items()} for g in groups)
         )
 
     @cached_property
@@ -82,23 +87,43 @@ class Export(pn.viewable.Viewer):
         self._layout.append(download)
         return download
 
-    def _export(self, name: str) -> None:
-        scenario = self._store.scenario
-        notes = [tail_note(scenario)] * (name.startswith("bulks") and has_tail(scenario))
-        if name.startswith("cleaned") and (refusal := cleaned.too_wide(self._store.study)):
-            name, notes = "eigenvalues.csv", [f"{refusal} These are its eigenvalues."]
-
-        download = self._download
+    def _save(self, name: str, make: Callable[[], bytes], notes: list[str]) -> None:
+        """`make` may add to the notes, which the status line then shows."""
+        download, choices = self._download, self._store.scenario.choices
+        stem = re.sub(r"[^\w-]+", "_", choices.name.rsplit(".", 1)[0])[:80] if choices else ""
 
         def deliver(data: bytes) -> None:
             download.param.update(
-                file=io.BytesIO(data), filename=name, label=str(int(download.label) + 1)
+                file=io.BytesIO(data),
+                filename=f"{stem}-{name}".lstrip("-"),
+                label=str(int(download.label) + 1),
             )
             self._store.complain(" ".join(notes))
 
+        self._store.work(f"export {name}", make, deliver, "Not exported")
+
+    def _export_table(self, label: str) -> None:
+        table, choices = self._store.table, self._store.scenario.choices
+        if not (table and table.modelled and choices):
+            return  # the menu was open when the model was replaced
+        study, notes = table.modelled.study, list[str]()
+        if label.startswith("Cleaned") and (refusal := cleaned.too_wide(study)):
+            label, notes = "Eigenvalues as CSV", [f"{refusal} These are its eigenvalues."]
+        name, write, warnings = FROM_TABLE[label]
+
+        def make() -> bytes:
+            for each in warnings(study):
+                if isinstance(each, str) or each.key not in choices.dismissed:
+                    notes.append(each if isinstance(each, str) else each.text)
+            return write(study, " ".join(notes))
+
+        self._save(name, make, notes)
+
+    def _export(self, name: str) -> None:
+        scenario = self._store.scenario
+        notes = [tail_note(scenario)] * (name.startswith("bulks") and has_tail(scenario))
         if name:
-            make = self._maker(name, scenario, notes)
-            self._store.work(f"export {name}", make, deliver, "Not exported")
+            self._save(name, self._maker(name, scenario, notes), notes)
         else:
             self._store.work(
                 "script",
@@ -116,7 +141,7 @@ class Export(pn.viewable.Viewer):
     def _maker(self, name: str, scenario: Scenario, notes: list[str]) -> Callable[[], bytes]:
         shown = dict(self._store.results)
         chart = BulkMap(scenario, shown).current if name in MAP.values() else None
-        study, kind = self._store.study, name.rpartition(".")[2]
+        kind = name.rpartition(".")[2]
 
         def picture() -> bytes:
             from ...files.exports import animation, figure, handout  # they are slow to import
@@ -132,23 +157,6 @@ class Export(pn.viewable.Viewer):
                 return animation.gif(film(scenario))
             return figure.figure(scenario, shown, kind, notes)
 
-        def from_fit() -> bytes:
-            notes.extend(cleaned.fit_notes(study))
-            if name == "eigenvalues.csv":
-                return cleaned.eigenvalues_csv(study)
-            return cleaned.covariance_file(study, kind)
-
-        def from_count() -> bytes:
-            notes.extend(components.count_notes(study))
-            write = components.scores_csv if name == "scores.csv" else components.loadings_csv
-            return write(study)
-
-        makers: dict[str, Callable[[], bytes]] = {
-            **dict.fromkeys((MAP | PICTURES).values(), picture),
-            **dict.fromkeys(FROM_FIT.values(), from_fit),
-            **dict.fromkeys(FROM_COUNT.values(), from_count),
-            script.SCENARIO_FILE: lambda: to_json(scenario).encode(),
-        }
-        return makers.get(
-            name, lambda: TABLES[name](final_solve(scenario, shown).spectrum).encode()
-        )
+        if name in TABLES:
+            return lambda: TABLES[name](final_solve(scenario, shown).spectrum).encode()
+        return (lambda: to_json(scenario).encode()) if name == script.SCENARIO_FILE else picture

@@ -14,7 +14,7 @@ def history_buttons(store: Store, browser: Browser) -> list[pn.widgets.Button]:
             name,
             action,
             f"round {name.lower()}",
-            styles=tip(f"{name} a change of the model ({keys})"),
+            styles=tip(f"{name} a change of the model or the table ({keys})"),
         )
         for name, action, keys in (
             ("Undo", store.undo, "Ctrl+Z or ⌘Z"),

@@ -11,7 +11,7 @@ from markupsafe import Markup
 from ...files.lessons import LESSONS, Lesson, lesson_titles, linked_step, read_lesson
 from ...files.links import scenario_at
 from ...scenario.settings import Scenario
-from ...work.history import History
+from ...work.history import History, Source
 from ...work.state import Store
 from ..controls.widgets import Menu, button
 from ..style import Text, look
@@ -26,7 +26,7 @@ class Lessons:
         self._store, self._roots = store, roots
         self._lesson: Lesson | None = None
         #: What to go back to after a lesson.
-        self._before = store.scenario, store.history
+        self._before = store.scenario, store.history, store.source
         self._index = 0
         self.beside, self.above = (
             pn.Column(**look(place, visible=False)) for place in ("beside", "above")
@@ -61,7 +61,7 @@ class Lessons:
 
     def start(self, lesson: Lesson, index: int) -> None:
         if self._lesson is None:
-            self._before = self._store.scenario, self._store.history
+            self._before = self._store.scenario, self._store.history, self._store.source
         self._show(lesson, index)
 
     def go_to(self, query: Mapping[str, str]) -> None:
@@ -77,7 +77,7 @@ class Lessons:
 
     def load_outside_lesson(self, scenario: Scenario) -> None:
         """Load the reader's scenario now, or when the open lesson is left."""
-        self._before = scenario, History()
+        self._before = scenario, History(), Source()
         if self._lesson is None:
             self._store.start_from(*self._before)
 
@@ -101,7 +101,7 @@ class Lessons:
             for side in self.beside, self.above:
                 side.param.update(objects=[self._card], visible=True)
             self._store.lesson = urlencode({"lesson": lesson.name, "step": index + 1})
-            self._store.start_from(step.scenario)
+            self._store.start_from(step.scenario, History(), self._store.source)
 
     def _leave(self) -> None:
         self._lesson = None

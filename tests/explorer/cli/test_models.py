@@ -128,7 +128,7 @@ def test_subjects_are_suggested_and_reach_the_fit(solved):
     values = noise(120, 10) + 2 * noise(10, 30).T[subjects]
     table = np.column_stack([np.array([f"P{k:02}" for k in subjects], object), values])
     flags, names = ["--model", "fitted", "--cleaned", "c.npy"], ["who", *NAMES[2:12]]
-    assert solved(table, *flags, names=names)[2].count("--groups 'who'") == 1
+    assert solved(table, *flags, names=names)[2].count("--groups who") == 1
     notes = solved(table, *flags, "--groups", "who", names=names)[2]
     assert ("30 subjects" in notes, "--groups" in notes) == (True, False)
     assert np.load("c.npy") == pytest.approx(clean_covariance(values, groups=subjects))

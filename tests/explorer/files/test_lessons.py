@@ -20,10 +20,11 @@ from explorer.results.spike import threshold_of
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.parameters import mapped, swept
 from explorer.scenario.presets import preset
+from explorer.tables.models import outcome_of
+from explorer.tables.study import TableFile
 from explorer.views.header.lessons import Lessons
 from explorer.work.controls import Controls
 from explorer.work.state import Store
-from explorer.work.table import Choices, outcome_of
 from solver_core import Mixture, critical_gammas, critical_values, rows, simulate, solve
 
 # Several lessons show a failing solver on purpose.
@@ -563,8 +564,9 @@ def test_when_a_spike_shows():
 
 
 def test_from_a_table_to_its_covariance():
+    file = TableFile.of_sample("digits")
     noise, fitted = (
-        outcome_of(Choices.of_sample("digits", model), preset("mp")).modelled
+        outcome_of(file, file.choices.changed("model", model), preset("mp")).modelled
         for model in ("noise", "fitted")
     )
     with reading("10-from-a-table-to-its-covariance") as (signal, population, more, cleaning):
@@ -572,6 +574,7 @@ def test_from_a_table_to_its_covariance():
             assert step.scenario.observed == approx(study.scenario.observed, rel=1e-5)
             stored = mixture_of(step.scenario).populations[0]
             assert stored == approx(mixture_of(study.scenario).populations[0], rel=1e-3)
+            assert study.describes(step.scenario)
         signal.says(f"{len(noise.study.table.values)} rows")
         signal.says(f"about {noise.study.detection().count} components")
         signal.says("only a guide", not noise.study.detection().reliable)

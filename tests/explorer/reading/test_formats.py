@@ -15,8 +15,9 @@ import scipy.io
 import scipy.sparse
 
 from explorer.files.readers import read_covariances, read_table
-from explorer.reading import Options, parse_table_file
+from explorer.reading import parse_table_file
 from explorer.scenario import limits
+from explorer.scenario.table import Options
 
 VALUES = np.array([[1.5, 0, 0.25], [0, 7.5, -1], [0.5, 4.25, 0], [4.5, 1.5, 2.5]])
 HERMITIAN = np.array([[2, 0.5j, 0], [-0.5j, 3, 1], [0, 1, 4]])
@@ -135,7 +136,7 @@ def test_gene_expression(text):
     np.testing.assert_array_equal(table.values, VALUES)
     assert table.columns == ["TP53", "MYC", "EGFR"]
     np.testing.assert_array_equal(read_table("file", text.encode()).values, VALUES.T)
-    assert parse_table_file("file", text.encode(), None).variables_in_rows
+    assert parse_table_file("file", text.encode(), Options()).variables_in_rows
     line = text[: text.index("7.5")].count("\n") + 1
     refused(text.replace("7.5", "7.5.1"), f"Row {line}, ")
 
@@ -208,11 +209,9 @@ def test_too_many_columns_are_refused_from_the_outer_ones(separator):
     data = "\n".join(map(separator.join, rows)).encode()
     with (
         limits.using(limits.PAGE._replace(table_columns=100_000)),
-        pytest.raises(
-            ValueError, match="M = 100000; if they are the observations, use --transpose"
-        ),
+        pytest.raises(ValueError, match="M = 100000; if they are the observations, transpose it"),
     ):
-        parse_table_file("file", data, None, Options())
+        parse_table_file("file", data, Options())
 
 
 def test_names_and_dropped_columns_do_not_count_towards_the_limit():

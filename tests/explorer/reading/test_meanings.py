@@ -8,8 +8,9 @@ import pytest
 
 from explorer.cli import main
 from explorer.files.readers import read_table
-from explorer.reading import Options, parse_table_file, understand
+from explorer.reading import parse_table_file, understand
 from explorer.scenario.presets import ASSETS
+from explorer.scenario.table import Options
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -30,12 +31,12 @@ def read(data, **options):
 
 
 def advice(data, **options):
-    parsed = parse_table_file("t", data if isinstance(data, bytes) else csv(data), None)
-    return understand(parsed, Options(**options)).advice
+    parsed = parse_table_file("t", data if isinstance(data, bytes) else csv(data), Options())
+    return understand(parsed, Options(**options)).questions
 
 
 def flags(data, **options):
-    return [each.flag for each in advice(data, **options)]
+    return [remedy.flag for each in advice(data, **options) for remedy in each.remedies]
 
 
 def test_prices_are_noticed_first_and_left_as_they_are():
@@ -110,7 +111,7 @@ EXPRESSION = pd.DataFrame(LEVELS, GENES, [f"{kind}_{i}" for kind in ("wt", "ko")
 )
 def test_variables_in_rows_are_noticed(table, sign):
     (found,) = advice(table)
-    assert (found.flag, sign in found.reason) == ("--transpose", True)
+    assert (found.remedies[0].flag, sign in found.text) == ("--transpose", True)
     assert read(table, transpose=True).values == pytest.approx(table.to_numpy().T)
     assert "--transpose" not in flags(table, transpose=True)
 
@@ -197,7 +198,7 @@ def test_a_long_table_keeps_its_classes_and_its_gaps():
 def test_a_long_table_of_several_values_waits_for_a_choice():
     table = LONG.assign(volume=NOISE.ravel())[["Date", "ticker", "volume", "close"]]
     assert read(table).values.shape == (320, 2)
-    assert flags(table) == ["--values 'close'"]
+    assert flags(table) == ["--values close"]
     assert read(table, values="close", changes="log").values == pytest.approx(RETURNS)
 
 
@@ -208,7 +209,7 @@ def test_an_ambiguous_long_table_is_refused():
         read(pd.concat([LONG, LONG]).rename(columns={"ticker": "site"}))
     with pytest.raises(ValueError, match="long format, but no columns say"):
         read(PLAIN.melt())
-    refused = understand(parse_table_file("t", csv(PLAIN.melt()), None), Options())
+    refused = understand(parse_table_file("t", csv(PLAIN.melt()), Options()), Options())
     assert refused.value_columns == ("value",)  # so the page can offer to read it as it stands
 
 
@@ -235,7 +236,7 @@ def test_a_matrix_given_as_data_is_noticed():
     lower = PLAIN.cov().where(np.tri(4, dtype=bool))
     for table, kind in (PLAIN.corr().round(2), "correlation"), (lower, "covariance"):
         (found,) = advice(table.rename_axis(""))
-        assert (found.flag, kind in found.reason) == ("--covariance", True)
+        assert (found.remedies[0].option, kind in found.text) == ("covariance", True)
     assert flags(PLAIN[:4].abs()) == []
 
 
@@ -254,14 +255,12 @@ def test_a_column_that_follows_from_others_is_named(place, column, words):
     table = PLAIN.copy()
     table.insert(place, "extra", column)
     (found,) = advice(table)
-    assert (found.flag, f"'extra' is {words}" in found.reason) == ("--drop 'extra'", True)
+    assert (found.remedies[0].flag, f"'extra' is {words}" in found.text) == ("--drop extra", True)
     assert read(table).values.shape == (80, 5)
 
 
 def test_a_copy_is_found_in_a_wide_table():
-    assert flags(pd.DataFrame(NOISE.reshape(10, 32)).add_prefix("x").eval("y = x7")) == [
-        "--drop 'y'"
-    ]
+    assert flags(pd.DataFrame(NOISE.reshape(10, 32)).add_prefix("x").eval("y = x7")) == ["--drop y"]
 
 
 def test_ordinary_tables_get_no_advice_and_keep_their_shape():

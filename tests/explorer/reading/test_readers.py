@@ -289,7 +289,6 @@ def test_table_options():
     [
         (TABLE.replace("7", "7x"), "Row 3, column 2 ('y') holds '7x'"),
         (TABLE.replace("7", "inf"), "not a finite number"),
-        (TABLE + "3.5,1,c\n", "Row 6, column 3 ('kind') is the only one in the class 'c'"),
         (TABLE + "3,5,1,é\n", "Row 6 has 4 cells"),
         ('x,y\n"1,234",2\n5,3\n6,1\n', "write 1.234 or 1234"),
         ("x,kind\n1.5,a\n,a\n,b\n,b\n", "no column"),

@@ -74,9 +74,9 @@ def test_a_name_alone_does_not_decide_and_options_overrule(values):
 
 def test_a_doubtful_column_stays_and_the_note_names_the_option(values):
     ids = 1_000_000 + np.random.default_rng(0).choice(800_000, len(values), replace=False)
-    check(csv(None, ids, *values.T), np.column_stack([ids, values]), "--drop 1")
+    check(csv(None, ids, *values.T), np.column_stack([ids, values]), "--drop 'column 1'")
     codes = np.arange(len(values)) % 3
-    check(csv(None, *values.T, codes), np.column_stack([values, codes]), "--label 5")
+    check(csv(None, *values.T, codes), np.column_stack([values, codes]), "--label 'column 5'")
 
 
 @pytest.mark.parametrize(

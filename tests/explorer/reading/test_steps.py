@@ -15,11 +15,12 @@ import scipy.io
 from explorer.files.readers import read_covariances, read_observed, read_table
 from explorer.reading import SheetError, parse_table_file
 from explorer.reading.formats import delimited
+from explorer.scenario.table import Options
 from tests.test_layers import ROOT, imported
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-SHARED = {"advice", "frame", "numerals", "sizes", "words"}
+SHARED = {"question", "frame", "numerals", "sizes", "words"}
 MAY_IMPORT = dict.fromkeys(SHARED, SHARED) | {
     "formats": {*SHARED, "formats"},
     "layout": {*SHARED, "formats", "layout"},
@@ -52,9 +53,12 @@ def workbook():
 
 
 def test_a_workbooks_sheets_are_known_even_if_none_is_read():
-    assert parse_table_file("file", workbook(), None).sheets == (["Cover", "Results"], "Results")
+    assert parse_table_file("file", workbook(), Options()).sheets == (
+        ["Cover", "Results"],
+        "Results",
+    )
     with pytest.raises(SheetError, match="no sheet 'Other'") as refusal:
-        parse_table_file("file", workbook(), "Other")
+        parse_table_file("file", workbook(), Options(sheet="Other"))
     assert refusal.value.sheets.names == ["Cover", "Results"]
 
 

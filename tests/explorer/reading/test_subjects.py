@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from explorer.reading import Options, parse_table_file, understand
 from explorer.scenario.presets import ASSETS, SAMPLES
+from explorer.scenario.table import Options
 from explorer.tables.source import read_contents
 
 ROWS = np.arange(80)
@@ -38,8 +38,8 @@ def test_only_a_repeated_id_is_suggested_as_the_subject(name, column, suggested)
 
 @pytest.mark.parametrize("sample", SAMPLES)
 def test_the_samples_have_no_subject(sample):
-    parsed = parse_table_file("t.csv", (ASSETS / "samples" / f"{sample}.csv").read_bytes(), None)
-    assert understand(parsed, Options()).rows.repeated_id == ""
+    data = (ASSETS / "samples" / f"{sample}.csv").read_bytes()
+    assert read_contents("t.csv", data, Options()).rows.repeated_id == ""
 
 
 def test_a_subject_is_no_variable_and_an_unnamed_one_stands_alone():
@@ -50,10 +50,10 @@ def test_a_subject_is_no_variable_and_an_unnamed_one_stands_alone():
 
 
 def test_a_subject_that_fails_as_the_label_is_named_in_the_refusal():
-    assert "--groups" in read("patient", [*(f"P{k // 4}" for k in ROWS), "P99"]).problem
+    assert "--groups" in read("who", [f"P{k // 2}" for k in range(600)], label="who").problem
 
 
 def test_a_missing_value_code_is_still_noted_among_gaps():
     contents = read("z", [1.5, "", -999, 2.5, 0.5, 3.5], missing="keep")
     assert np.isnan(contents.table.values).sum() == 1
-    assert "-999 in 'z'" in " ".join(contents.table.notes)
+    assert "-999 in 'z'" in contents.questions[0].text

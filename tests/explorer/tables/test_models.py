@@ -19,10 +19,11 @@ from explorer.results.observed import seen
 from explorer.results.spectrum import solve_scenario
 from explorer.scenario.presets import preset
 from explorer.tables import study
+from explorer.tables.models import outcome_of
 from explorer.tables.study import TableFile
 from explorer.work.engine import Engine
 from explorer.work.state import Store
-from explorer.work.table import TASK, Choices, outcome_of, study_table
+from explorer.work.table import TASK, TableWork
 
 
 def noise(*shape):
@@ -34,10 +35,11 @@ def as_npy(values):
     return file.getvalue()
 
 
-def outcome(choices, **changes):
+def outcome(file, **changes):
+    choices = file.choices
     for name, value in changes.items():
-        choices = choices.with_option(name, value)
-    return outcome_of(choices, preset("mp"))
+        choices = choices.changed(name, value)
+    return outcome_of(file, choices, preset("mp"))
 
 
 @pytest.fixture
@@ -60,18 +62,18 @@ def calls(monkeypatch):
 
 def test_switching_models_and_exporting_repeat_no_work(calls):
     values = noise(60, 8) * np.arange(1, 9)
-    choices = Choices(TableFile("t.npy", as_npy(values)))
+    file = TableFile("t.npy", as_npy(values))
     for model in ("fitted", "noise", "classes") * 2:
-        shown = outcome(choices, model=model).modelled.study
+        shown = outcome(file, model=model).modelled.study
         cleaned.eigenvalues_csv(shown)
-        matrix = np.load(io.BytesIO(cleaned.covariance_file(shown, "npy")))
+        matrix = np.load(io.BytesIO(cleaned.covariance_npy(shown)))
     assert calls == {"read_contents": 1, "fit_table": 1, "detect_in_table": 1}
     assert matrix == pytest.approx(solver_core.clean_covariance(values))
 
     for standardise in (True, False, True):
-        fit = outcome(choices, standardise=standardise).modelled.study.fit()
+        fit = outcome(file, standardise=standardise).modelled.study.fit()
         assert fit.sample.sum() == pytest.approx(8 if standardise else np.cov(values.T).trace())
-        outcome(choices, model="noise", standardise=standardise)
+        outcome(file, model="noise", standardise=standardise)
     assert calls == {"read_contents": 1, "fit_table": 2, "detect_in_table": 1}
 
 
@@ -84,20 +86,20 @@ def test_the_command_fits_once_for_all_its_files(calls, tmp_path, monkeypatch):
 
 
 def test_other_reading_options_give_another_table():
-    choices = Choices(TableFile("t.npy", as_npy(noise(60, 8))), model="classes")
-    assert outcome(choices).modelled.study.table.values.shape == (60, 8)
-    assert outcome(choices, transpose=True).modelled.study.table.values.shape == (8, 60)
+    file = TableFile("t.npy", as_npy(noise(60, 8)))
+    assert outcome(file).modelled.study.table.values.shape == (60, 8)
+    assert outcome(file, transpose=True).modelled.study.table.values.shape == (8, 60)
 
 
 def test_only_classes_is_limited_in_columns_and_classes():
     lines = ["class,x,y", *(f"c{i % 13},{x},{y}" for i, (x, y) in enumerate(noise(52, 2)))]
     wide, many = as_npy(noise(10, 513)), "\n".join(lines).encode()
     for data, limit in (wide, "M = 512"), (many, "K = 12"):
-        choices = Choices(TableFile("table", data))
-        refused = outcome(choices, model="classes")
+        file = TableFile("table", data)
+        refused = outcome(file, model="classes")
         assert (refused.modelled, limit in refused.problem) == (None, True)
         assert refused.contents.columns
-        assert outcome(choices, model="noise").modelled
+        assert outcome(file, model="noise").modelled
 
 
 def test_a_fit_leaves_the_warning_filters_alone_while_it_runs(monkeypatch):
@@ -108,10 +110,10 @@ def test_a_fit_leaves_the_warning_filters_alone_while_it_runs(monkeypatch):
         return solver_core.fit_table(*args, **options)
 
     monkeypatch.setattr(study, "fit_table", fit_table)
-    choices = Choices(TableFile("t.npy", as_npy(noise(60, 8))))
-    choices.file.contents(choices.options)
+    file = TableFile("t.npy", as_npy(noise(60, 8)))
+    file.contents(file.choices.options)
     before = list(warnings.filters)
-    outcome(choices)
+    outcome(file)
     assert during == [before]
 
 
@@ -128,7 +130,7 @@ def table_with(kind, rows=300, columns=80, rank=20):
 
 
 def counted(values):
-    return outcome(Choices(TableFile("t.npy", as_npy(values))), model="noise").modelled
+    return outcome(TableFile("t.npy", as_npy(values)), model="noise").modelled
 
 
 @pytest.mark.parametrize(
@@ -179,13 +181,13 @@ def test_the_columns_that_weigh_most_do_not_depend_on_units():
     ],
 )
 def test_standardising_is_advised_when_the_library_warns(rows, units, warns):
-    choices = Choices(TableFile("t.npy", as_npy(noise(rows, len(units)) * units)))
+    file = TableFile("t.npy", as_npy(noise(rows, len(units)) * units))
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        advice = outcome(choices).modelled.answer.advice
+        advice = outcome(file).modelled.answer.questions
     assert any(each.category is solver_core.ScaleWarning for each in caught) == warns
-    assert [each.flag for each in advice] == ["--standardise"] * warns
-    assert outcome(choices, standardise=True).modelled.answer.advice == []
+    assert [each.remedies[0].flag for each in advice] == ["--standardise"] * warns
+    assert outcome(file, standardise=True).modelled.answer.questions == []
 
 
 def test_a_long_count_shows_its_progress_and_stops_when_cancelled(monkeypatch):
@@ -206,14 +208,14 @@ def test_a_long_count_shows_its_progress_and_stops_when_cancelled(monkeypatch):
                 await asyncio.sleep(0.01)
 
     async def run():
-        loop, store, outcomes = asyncio.get_running_loop(), Store(preset("mp")), []
+        loop, store = asyncio.get_running_loop(), Store(preset("mp"))
         engine = Engine(store, loop, loop.call_soon_threadsafe)
-        choices = Choices(TableFile("t.npy", as_npy(noise(60, 8))), model="noise")
-        cancel = study_table(store, choices, outcomes.append)
+        work, file = TableWork(store), TableFile("t.npy", as_npy(noise(60, 8)))
+        work.study(file, file.choices.changed("model", "noise"))
         await until(lambda: store.progress.get(TASK) == 0.5)
-        cancel()
+        work.cancel()
         await until(lambda: stopped.is_set() and not engine.busy and not store.progress)
-        assert (outcomes, store.scenario, store.notice) == ([], preset("mp"), "")
+        assert (store.source.table, store.scenario, store.notice) == (None, preset("mp"), "")
 
     monkeypatch.setattr(study, "detect_in_table", endless)
     asyncio.run(run())

@@ -7,7 +7,7 @@ from explorer.scenario.matrix import Matrix
 from explorer.scenario.presets import preset
 from explorer.work import history
 from explorer.work.controls import Controls
-from explorer.work.history import Source
+from explorer.work.history import Report, Source
 from explorer.work.state import Store
 
 
@@ -77,11 +77,11 @@ def test_a_run_of_play_is_one_step_even_if_the_view_changes():
 
 def test_undoing_a_file_puts_back_its_axes_and_its_source_but_not_the_tab():
     controls, store = opened()
-    first, source = store.scenario, Source(["Opened."], study="a table")
+    first, source = store.scenario, Source(report=Report(["Opened."], bool))
     store.load(preset("mp").edited({("view", "log_x"): not first.view.log_x}), source)
     controls.display.tab = "data"
     store.undo()
-    assert (store.scenario, store.study) == (first.edited({("view", "tab"): "data"}), None)
+    assert (store.scenario, store.source) == (first.edited({("view", "tab"): "data"}), Source())
     store.redo()
     assert (store.source, store.scenario.model) == (source, preset("mp").model)
 
