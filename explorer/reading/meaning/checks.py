@@ -60,31 +60,34 @@ def questions_on(seen: Seen) -> list[Question]:
 
 
 def _missing_value_codes(seen: Seen) -> Iterator[Question]:
-    """A column's least or greatest value that repeats, and is further from the others than they
-    are from each other. A negative one among positive numbers need not be that far."""
+    """A column's least or greatest value, set apart by more than the range of its other values."""
     values, names, found = seen.values.real, seen.names, dict[float, list[int]]()
     for extremes in np.fmin.reduce(values), np.fmax.reduce(values):
         is_extreme = values == extremes
         low = np.fmin.reduce(values, where=~is_extreme, initial=np.inf)
         high = np.fmax.reduce(values, where=~is_extreme, initial=-np.inf)
-        gap = np.maximum(low - extremes, extremes - high)
-        is_far = (gap >= np.maximum(high - low, 2)) | ((extremes < 0) & (low >= 0) & (high > 2))
+        gaps = np.maximum(low - extremes, extremes - high) / (high - low)
+        # The one negative value among positive numbers is apart by its sign.
+        gaps[(extremes <= -1) & (extremes % 1 == 0) & (low >= 0) & (high > 2)] = np.inf
         # Counts that are mostly 0 have gaps by chance.
-        is_far &= (high > low) & (np.sum(values == low, axis=0) <= np.sum(~is_extreme, axis=0) / 2)
-        for j in np.flatnonzero(is_far).tolist():
-            found.setdefault(float(extremes[j]), []).append(j)
+        is_varied = np.sum(values == low, axis=0) <= np.sum((values > low) & ~is_extreme, axis=0)
+        repeats = (is_extreme.sum(axis=0) > 1) & (len(values) >= FEWEST_ROWS)
+        for j in np.flatnonzero((gaps >= 1) & is_varied).tolist():
+            digits = f"{abs(extremes[j]):.15g}".replace(".", "")
+            # The less a value looks like a code, the more evidence it needs.
+            is_code = not digits.strip("9") and (len(digits) > 1 or repeats[j])
+            if is_code or (repeats[j] and gaps[j] > (1 if extremes[j] == 0 else 3)):
+                found.setdefault(float(extremes[j]), []).append(j)
     for code in sorted(found, key=lambda code: -len(found[code]))[:MOST_OFFERED]:
         counts, text = np.sum(values == code, axis=0), f"{code:.15g}"
         cells, columns = int(counts[found[code]].sum()), [names[j] for j in found[code]]
-        is_nines = text.count("9") > 1 and not text.strip("-.9")
-        repeats = len(values) >= FEWEST_ROWS and counts[found[code]].max() > 1
-        if is_nines or (repeats and (code <= 0 or 2 * cells > counts.sum())):
-            value = (text,) if cells == counts.sum() else tuple(f"{text}:{c}" for c in columns)
-            yield Question(
-                f"Does {text} in {listed(columns, 3)} mean a missing value? It is far from the "
-                f"other numbers, and was kept in {counted(cells, 'cell')}.",
-                [Remedy("Take it as missing", "missing_code", value)],
-            )
+        # A code that other columns hold too may be a true value there.
+        value = (text,) if cells == counts.sum() else tuple(f"{text}:{name}" for name in columns)
+        yield Question(
+            f"Does {text} in {listed(columns, 3)} mean a missing value? It is far from the other "
+            f"numbers, and was kept in {counted(cells, 'cell')}.",
+            [Remedy("Take it as missing", "missing_code", value)],
+        )
 
 
 def _far_rows(seen: Seen) -> Iterator[Question]:
@@ -149,13 +152,16 @@ def _identifiers(seen: Seen) -> Iterator[Question]:
 
     def are_distinct(cells: Array) -> Array:
         ties = np.sum(np.diff(np.sort(cells, axis=0), axis=0) == 0, axis=0)
-        return np.asarray((ties <= 0.05 * len(cells)) & ~(cells % 1 > 0).any(axis=0))
+        return np.asarray((ties <= 0.03 * len(cells)) & ~(cells % 1 > 0).any(axis=0))
 
     whole = np.flatnonzero(are_distinct(top))[:SAMPLED_COLUMNS]
     rising = np.flatnonzero((np.diff(top, axis=0) > 0).all(axis=0))[:SAMPLED_COLUMNS]
     kinds = {j: "rises in even steps" for j in rising if has_even_steps(values[:, j])}
     for j in whole[are_distinct(values[:, whole])]:
-        kinds[j] = "holds whole numbers that never repeat"
+        low, middle, high = np.nanquantile(values[:, j], [0.1, 0.5, 0.9])
+        # IDs are spread evenly, and incomes or populations are skewed.
+        if len(values) >= 2 * FEWEST_ROWS and 0.25 < (middle - low) / (high - low) < 0.75:
+            kinds[j] = "holds whole numbers that never repeat"
     if len(kinds) <= min(MOST_OFFERED, len(names) / 2):
         for j, kind in kinds.items():
             if names[j] not in seen.options.keep:

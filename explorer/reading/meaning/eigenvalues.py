@@ -13,7 +13,7 @@ from ..words import INDEX_NAME, all_quoted, has_word, quoted, words_of
 
 #: Columns whose mean plus median differ by more than this factor are not draws of one model.
 MOST_DRAW_RATIO = 1.3
-_EIGENVALUE = r"eig(en)?(val(ue)?|wert)?[se]?|evals?|lambdas?|lam|λ|ev|latent"
+EIGENVALUE = r"eig(en)?(val(ue)?|wert)?[se]?|evals?|lambdas?|lam|λ|ev|latent"
 _COUNT = r"mult\w*|counts?|freq\w*|prob\w*|degeneracy"
 #: These may also name a measured variable, so they count only beside eigenvalues.
 _SHARE = r"weights?|shares?|mass(es)?|w|times"
@@ -39,7 +39,7 @@ def as_draws(found: Block | Arrays) -> Draws:
 
 
 def _one_array(arrays: dict[str, Array], notes: list[str]) -> Frame:
-    names = [name for name in arrays if names_eigenvalues(name)] or list(arrays)
+    names = [name for name in arrays if _names_eigenvalues(name)] or list(arrays)
     if len(names) > 1:
         shown = all_quoted(names, 5)
         raise ValueError(f"The file has several arrays ({shown}); save the eigenvalues alone")
@@ -158,8 +158,8 @@ def _unwrapped(frame: Frame, notes: list[str]) -> Frame:
     return Frame.of_array(frame.values[frame.has_number][:, None])
 
 
-def names_eigenvalues(name: str) -> bool:
-    named = has_word(name, _EIGENVALUE) or name.lower() in ("value", "values")
+def _names_eigenvalues(name: str) -> bool:
+    named = has_word(name, EIGENVALUE) or name.lower() in ("value", "values")
     return named and not has_word(name, f"{_OF_VARIANCE}|{_COUNT}|vec\\w*")
 
 
@@ -171,7 +171,7 @@ def named_columns(frame: Frame) -> list[int]:
     """The columns that the header calls eigenvalues and multiplicities."""
     names = frame.names or []
     shares = [j for j, name in enumerate(names) if names_multiplicities(name)]
-    values = [j for j, name in enumerate(names) if names_eigenvalues(name) and j not in shares]
+    values = [j for j, name in enumerate(names) if _names_eigenvalues(name) and j not in shares]
     if len(names) == len(frame.rows) > 1:  # a matrix may have a variable called weight
         square = frame.values
         symmetric = np.allclose(square, square.conj().T, rtol=1e-2, equal_nan=True)
@@ -214,7 +214,7 @@ def scree_column(frame: Frame, notes: list[str]) -> Frame | None:
         for j, name in enumerate(table.names):
             squared = has_word(name, _DEVIATION)
             if has_word(name, _OF_VARIANCE) or not (
-                squared or has_word(name, f"{_EIGENVALUE}|total|variances?")
+                squared or has_word(name, f"{EIGENVALUE}|total|variances?")
             ):
                 continue
             squares = "the squares of " if squared else ""

@@ -62,6 +62,8 @@ def guess_label(block: Block, candidates: list[int]) -> tuple[int | None, list[Q
             question = Question(text, [Remedy("Use no label", "label", "")])
             return j, [question] * (lost[j] > MOST_LOST * rows)
     for j, count in costly:
+        if len(_class_sizes(labels_in(frame, j).classes)) < 2:
+            continue
         text = (
             f"Is {quoted(names[j])} the label? It was left out, since {count:,} of {rows:,} rows "
             "are empty there or have a value of their own."

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
+from ..frame import is_whole
 from ..question import Question, Remedy
-from ..words import all_quoted, quoted
+from ..words import all_quoted, has_word, quoted
 from .checks import SAMPLED_COLUMNS, Seen
 from .columns import SPECTRAL_AXIS
-from .eigenvalues import names_eigenvalues
+from .eigenvalues import EIGENVALUE
 
 _FEATURE = re.compile(
     r"(\w+[ _.])?(genes?|probe(set)?s?|transcripts?|proteins?|peptides?|metabolites?|features?"
@@ -55,8 +56,9 @@ def _kind_of_matrix(seen: Seen) -> str:
 def _is_list_of_eigenvalues(seen: Seen) -> bool:
     frame = seen.block.frame
     values = frame.values.real if len(frame.rows) == 1 else seen.values.real
-    is_named = values.shape[1] <= 4 and any(map(names_eigenvalues, seen.names))
-    is_list = min(values.shape) == 1 or is_named
+    is_named = values.shape[1] <= 4 and any(has_word(n, EIGENVALUE) for n in seen.names)
+    is_alone = min(values.shape) == 1 and min(frame.values.shape) <= 2 and not is_whole(values)
+    is_list = is_named or (is_alone and seen.roles.label is None and seen.roles.time is None)
     return bool(is_list and values.size > 2 and np.nanmin(values) > -1e-6 * np.nanmax(values))
 
 
