@@ -21,12 +21,14 @@ from .mixandmix import MixAndMix
 from .model.mixture import Mixture
 from .simulation.eigenvalues import simulate
 from .simulation.spike import simulate_spike
+from .simulation.table import simulate_table
 from .spectra.batch import solve_many
 from .spectra.solve import solve
 from .spectra.spectrum import Spectrum
 from .splitting.critical import critical_gammas, critical_values
 from .splitting.gaps import follow_gaps
 from .splitting.map import splitting_map
+from .splitting.separation import critical_rows
 from .splitting.sweep import sweep
 
 __all__ = [
@@ -42,6 +44,7 @@ __all__ = [
     "clean_covariance",
     "covariances",
     "critical_gammas",
+    "critical_rows",
     "critical_values",
     "denoise",
     "detect",
@@ -54,6 +57,7 @@ __all__ = [
     "rows",
     "simulate",
     "simulate_spike",
+    "simulate_table",
     "solve",
     "solve_many",
     "splitting_map",

@@ -71,17 +71,22 @@ class Quadrature:
     def rule(self, owner: Array, c: Array, z: Array) -> Rule:
         """For each point's problem (n,), c (n, K) and z (n,). It integrates up to 1/A³ exactly."""
         point, place = enumerated(self._counts[owner])
-        return self.subdivided(point, self._starts[owner][point] + place - 1, c, z[point, None])
+        return self.subdivided(
+            point, self._starts[owner][point] + place - 1, c[:, None], z[point, None]
+        )
 
     def subdivided(self, point: Array, panel: Array, c: Array, z: Array) -> Rule:
-        """The same for pairs of a point and a panel, with a row of z for each pair."""
-        (count, populations), t, shares = c.shape, self._coefficients[panel], self._shares[panel]
+        """The same for pairs of a point and a panel. The rule may have to serve m values of z.
+
+        c is (points, m, K) or (points, 1, K), and z is (pairs, m).
+        """
+        (count, _, populations), t, shares = c.shape, self._coefficients[panel], self._shares[panel]
         finished = []
         while len(point):
-            a = np.einsum("ik,ikn->in", c[point], t)
+            a = c[point] @ t
             change = np.abs(a) @ _RADIUS_POWERS
-            distance = np.abs(a[:, :1] - z).min(axis=1)
-            is_near = change > np.maximum(distance, 64 * EPS * np.abs(a[:, 0]))
+            distance = np.maximum(np.abs(a[:, :, 0] - z), 64 * EPS * np.abs(a[:, :, 0]))
+            is_near = (change > distance).any(axis=1)
             finished.append((point[~is_near], t[~is_near], shares[~is_near]))
             point, z, shares = (
                 each[is_near].repeat(PARTS, axis=0) for each in (point, z, shares / PARTS)
@@ -108,7 +113,7 @@ def outer_rule(panels: Panels) -> OuterRule:
     piece = np.searchsorted(jumps, panel, side="right")
     starts, ends = low[np.append(0, jumps)][piece], high[np.append(jumps, 0) - 1][piece]
     poles = np.column_stack([starts, ends])
-    rule = Quadrature([panels]).subdivided(0 * panel, panel, np.ones((1, 1)), poles)
+    rule = Quadrature([panels]).subdivided(0 * panel, panel, np.ones((1, 1, 1)), poles)
     order = np.argsort(rule.values[0, 0])
     values, weights = rule.values[0, 0, order], rule.weights[0, order]
     gaps_below = np.searchsorted((high[jumps - 1] + low[jumps]) / 2, values)

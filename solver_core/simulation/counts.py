@@ -1,10 +1,11 @@
 """A mixture in whole rows and columns, and what that rounding loses."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Array, whole_number
+from ..checks import Array, FiniteSizeWarning, whole_number
 from ..model.blocks import DiagonalBlock
 from ..model.mixture import Mixture, arrays_of, panels_of, whole_problem, with_sampled_laws
 from ..model.structure import Problem
@@ -50,8 +51,20 @@ def finite_problem(mixture: Mixture, size: int) -> Problem:
     return whole_problem(with_sampled_laws(mixture, size) if panels_of(mixture) else mixture)
 
 
-def lost_in_rounding(mixture: Mixture, problem: Problem, counts: Counts, size: int) -> str:
+def warn_of_rounding(mixture: Mixture, size: int, stacklevel: int) -> None:
+    if lost := _lost_in_rounding(mixture, size):
+        warnings.warn(
+            f"The simulation differs from the model: with {size} columns and "
+            f"{round(size / mixture.gamma)} rows, {lost}. Raise size",
+            FiniteSizeWarning,
+            stacklevel=stacklevel,
+        )
+
+
+def _lost_in_rounding(mixture: Mixture, size: int) -> str:
     """How the finite sample departs from the model, in words, or "" if it does not."""
+    problem = finite_problem(mixture, size)
+    counts = Counts.of(problem, mixture.weights, size)
     block, traces = problem.block, problem.block.traces
     variances = problem.row_variances
     for k, weight, rows in zip(block.members, problem.weights, counts.rows, strict=True):
@@ -84,8 +97,7 @@ def _default_size(mixture: Mixture) -> int:
         if wanted > least and _entries(mixture, wanted) > MAX_ENTRIES:
             break
         size = checked_size(mixture, wanted)
-        problem = finite_problem(mixture, size)
-        if not lost_in_rounding(mixture, problem, Counts.of(problem, mixture.weights, size), size):
+        if not _lost_in_rounding(mixture, size):
             return size
     return checked_size(mixture, least)
 

@@ -4,17 +4,16 @@ With Λ_k = B Bᴴ, a row of population k with the row variance s is √s w Bᴴ
 Gaussian. A spike adds √ℓ_k w₀ vᴴ, with one more standard Gaussian number w₀.
 """
 
-import warnings
 from collections.abc import Sequence
 from types import ModuleType
 
 import numpy as np
 
-from ..checks import Array, FiniteSizeWarning, choice
+from ..checks import Array, choice
 from ..compute.backend import Backend, DeviceArray
 from ..model.blocks import DenseBlock
 from ..model.mixture import Mixture, arrays_of, checked_mixture
-from .counts import Counts, apportion, checked_size, finite_problem, lost_in_rounding
+from .counts import Counts, apportion, checked_size, finite_problem, warn_of_rounding
 
 Seed = int | Sequence[int] | np.random.SeedSequence | np.random.Generator | None
 
@@ -33,13 +32,7 @@ class Sampler:
         if field == "real" and any(arrays[k].dtype.kind == "c" for k in block.members):
             raise ValueError("field is 'real' but a population is complex; use field='complex'")
         self.counts = counts = Counts.of(problem, mixture.weights, size)
-        if lost := lost_in_rounding(mixture, problem, counts, size):
-            warnings.warn(
-                f"The simulation differs from the model: with {size} columns and "
-                f"{counts.total_rows} rows, {lost}. Raise size",
-                FiniteSizeWarning,
-                stacklevel=3,
-            )
+        warn_of_rounding(mixture, size, stacklevel=4)
         #: For each population, its standard deviations or a matrix Bᴴ with Λ = B Bᴴ.
         if isinstance(block, DenseBlock):
             self._roots = [root.conj().T for root in block.roots]

@@ -124,7 +124,7 @@ class Spiked:
             r = (sigma - 1) / x
             r_slope = (sigma_slope - r) / x
         else:
-            terms = stacked(_of_size(self._mixture, len(self._direction)))
+            terms = stacked(of_size(self._mixture, len(self._direction)))
             r, r_slope = _resolvent_form(self._direction, terms, x, c, c_slope)
         L, L_slope = weighted @ self._strengths, weighted_slope @ self._strengths
         return Factors(r, L), Factors(r_slope, L_slope)
@@ -145,7 +145,7 @@ def _resolvent_form(direction: Array, terms: Array, x: Array, c: Array, c_slope:
     return values
 
 
-def _of_size(mixture: Mixture, size: int) -> Mixture:
+def of_size(mixture: Mixture, size: int) -> Mixture:
     """Laws have no M, so a direction of any length says at how many midpoints to sample them."""
     is_resized = panels_of(mixture) and size != len(arrays_of(mixture)[0])
     return with_sampled_laws(mixture, size) if is_resized else mixture
@@ -156,7 +156,7 @@ def checked_direction(mixture: Mixture, direction: ArrayLike | None) -> Array | 
     if direction is None:
         return None
     vector = numeric_array("direction", direction)
-    mixture = _of_size(mixture, max(vector.size, 1))
+    mixture = of_size(mixture, max(vector.size, 1))
     size = len(arrays_of(mixture)[0])
     if vector.shape != (size,):
         raise ValueError(

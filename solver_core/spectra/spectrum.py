@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Array, ConvergenceWarning, choice, frozen, number, whole_number
+from ..checks import Array, ConvergenceWarning, choice, flags, frozen, number, whole_number
 from ..compute.devices import on_device
 from ..compute.progress import Reporter
 from ..compute.threads import serial_blas
 from ..edge_newton.curve import BulkCurve
 from ..edge_newton.settings import EdgeNewton
 from ..equations.solution import Curve, Solution
+from ..model.means import Means, checked_means
 from ..model.mixture import (
     Mixture,
     checked_strengths,
@@ -34,6 +35,7 @@ from .dispatch import run_solver
 from .outliers import Outliers, Spiked, checked_direction
 from .parts import Parts, null_traces
 from .pointwise import PointSolution, solution_at
+from .principal import PrincipalComponents, Signal
 from .quantiles import invert_cdf
 from .stieltjes import stieltjes
 from .top_edge import TopEdge
@@ -354,6 +356,54 @@ class Spectrum:
             r, L = with_spike(exact).factors(exact.support[-1, 1:])
         return float(-1 / (r * L)[0])
 
+    def principal_components(
+        self,
+        means: ArrayLike | None = None,
+        *,
+        gram: ArrayLike | None = None,
+        centered: bool = True,
+    ) -> PrincipalComponents:
+        """What PCA shows if the populations have means. Their lengths stay fixed as M grows.
+
+        A score is a centred row times a unit eigenvector of the table's XᴴX/N.
+
+        Parameters
+        ----------
+        means : array_like of shape (K, M), optional
+            Each population's mean row, real or complex.
+        gram : array_like of shape (K, K), optional
+            In place of `means`, their inner products μ_jᴴ μ_k. They then point in generic
+            directions, which overlap equally with every eigenvector of the covariances.
+        centered : bool, default True
+            Whether the table's mean row is subtracted.
+
+        Returns
+        -------
+        PrincipalComponents
+            `x` (n,) holds the falling eigenvalues above the top edge. `centers` (K, n) and
+            `covariances` (K, n, n) are those of each population's scores in the table itself, and
+            `new_centers` and `new_covariances` those of further rows. With equal row variances the
+            scores are normal. On each component, the first centre that is not 0 is negative.
+
+            `thresholds` are the rising factors by which the means must be multiplied for each
+            component to leave the edge: K − 1 if the table is centred, else K. Some may be inf.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If Edge-Newton, run to find the edges of a MIXANDMIX spectrum, does not converge.
+
+        Examples
+        --------
+        >>> found = solve(Mixture([[1], [1]], gamma=0.5)).principal_components([[-2], [2]])
+        >>> found.x.round(3), found.centers[:, 0].round(3), found.new_centers[:, 0].round(3)
+        (array([5.625]), array([-2.088,  2.088]), array([-1.856,  1.856]))
+        """
+        given = checked_means(self.mixture, means, gram)
+        flags(centered=centered)
+        with serial_blas(), np.errstate(all="ignore"):
+            return signal_of(self, given, centered).components()
+
     def largest(self, size: int, *, field: str = "real") -> "rv_frozen":
         """The distribution of the largest eigenvalue of a finite matrix.
 
@@ -489,6 +539,17 @@ def with_spike(
     if strengths is None:
         strengths = np.ones(len(spectrum.mixture.weights))
     return Spiked(spectrum.mixture, partial(solutions_at, spectrum), strengths, direction)
+
+
+def signal_of(spectrum: Spectrum, means: Means, centered: bool) -> Signal:
+    """The equations of the principal components."""
+    exact = spectrum._with_exact_edges
+    edge, e = exact.support[-1, 1], np.zeros(len(spectrum.mixture.weights))
+    for problem, curve in zip(exact._problems, exact._curves, strict=True):
+        is_top = curve.nodes[-1] == edge
+        at_edge = curve.e if is_top else solution_at(problem, curve, np.array([edge]), True).e
+        e[problem.block.members] = at_edge[-1].real
+    return Signal(spectrum.mixture, means, bool(centered), edge, e)
 
 
 def top_edge_of(spectrum: Spectrum) -> TopEdge:
