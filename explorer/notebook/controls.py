@@ -25,14 +25,14 @@ from ..views.components.browser import Access
 from ..views.controls.populations import weight_sliders
 from ..views.controls.sidebar import sidebar
 from ..views.controls.widgets import slider
-from ..views.style import look
+from ..views.style import arrange, look
 from ..views.tabs.strip import TABS
 from ..work import controls
 from ..work.engine import Engine
 from ..work.inline import run_inline
 from ..work.mirror import keeping_references
 from ..work.state import Store
-from .plot import load_extension
+from .plot import in_kernel, load_extension
 from .source import Source, scenario_from
 
 #: In pixels: the sidebar's width, and the least heights of the density and of a tab.
@@ -157,26 +157,25 @@ class Controls(controls.Controls):
         load_extension()
         if build in (sidebar, TABS["data"]):
             pn.extension("filedropper")
-        part, access, drawn = build(self._behind_widgets), Access(self.store), self.store.scenario
-        column = pn.Column(part, access, **look("lent", **layout))
+        part, access = pn.panel(build(self._behind_widgets)), Access(self.store)
+        # Panel sends a notebook the changes from before it was drawn out of order, or not at all.
+        # So there the part joins only once the browser is ready, which in Run All is cells later.
+        column, drawn = pn.Column(**look("lent", **layout)), self.store.scenario
+        arrange(column, None if in_kernel() else part, access)
 
-        loop = _running_loop()
+        def connect() -> None:
+            if self.store.scenario is not drawn:  # an earlier copy may have missed changes
+                arrange(column, access)
+            arrange(column, part, access)
+            pn.state.execute(self._start_engine)
 
-        async def connect() -> None:
-            # Changes that were sent while it was being drawn, as in Run All, may have been lost.
-            if self.store.scenario is not drawn:
-                column.insert(0, column.pop(0))
-            self._start_engine(asyncio.get_running_loop())
-
-        # JupyterLab handles the browser's messages in a thread, beside the running cell.
-        access.handlers["ready"] = lambda: (
-            asyncio.run_coroutine_threadsafe(connect(), loop) if loop else pn.state.execute(connect)
-        )
+        access.handlers["ready"] = connect
         return column
 
-    def _start_engine(self, loop: asyncio.AbstractEventLoop) -> None:
+    async def _start_engine(self) -> None:
         """All but the spectrum is computed in the background, once there is a browser to see it."""
         if self._engine is None:
+            loop = asyncio.get_running_loop()
             self._engine = Engine(self.store, loop, loop.call_soon_threadsafe)
             self._engine.update()
 
@@ -224,10 +223,3 @@ class Controls(controls.Controls):
             title=summary(store.scenario, store.results).status
         )
         return overlay(picture, "bokeh")
-
-
-def _running_loop() -> asyncio.AbstractEventLoop | None:
-    try:
-        return asyncio.get_running_loop()
-    except RuntimeError:
-        return None

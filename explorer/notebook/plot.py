@@ -1,5 +1,6 @@
 """The library's results as HoloViews objects."""
 
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -106,8 +107,20 @@ def _sweep(spectra: Sequence[Spectrum], log_x: bool, log_y: bool | None) -> Pict
     return splitting.sweep(found, log_x, found.parameter.log if log_y is None else log_y)
 
 
+def in_kernel() -> bool:
+    ipython = sys.modules.get("IPython")
+    return hasattr(ipython and ipython.get_ipython(), "kernel")
+
+
 def load_extension() -> None:
     """Unless the user has loaded HoloViews. All goes into the notebook, for use offline."""
     if not hv.Store.loaded_backends():
         pn.config.inline = True  # or Panel's stylesheets would come from its CDN
         hv.extension("bokeh", inline=True, logo=False)
+        for kind in (hv.Overlay, hv.Layout, hv.DynamicMap) if in_kernel() else ():
+            hv.Store.set_display_hook("html+js", kind, _shown_by_panel)
+
+
+def _shown_by_panel(plot: hv.core.Dimensioned) -> object:
+    """HoloViews' own display takes Panel's stylesheets from the CDN, whatever `inline` says."""
+    return pn.pane.HoloViews(plot).layout._repr_mimebundle_()

@@ -1,5 +1,6 @@
 """The one stylesheet. A component takes its look from the classes that it is given."""
 
+import html
 from base64 import b64encode
 from collections.abc import Iterable
 from functools import cache
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+import param
 from markupsafe import Markup, escape
 from panel.viewable import Viewable
 
@@ -32,6 +34,9 @@ def look(classes: str = "", **params: Any) -> dict[str, Any]:
 class Text(pn.pane.HTML):
     """What it shows is escaped unless it is `Markup`."""
 
+    escaped = param.String(default=None, doc="The last HTML shown, as the browser is sent it.")
+
+    _rename = {"escaped": "text"}  # noqa: RUF012
     priority = False  # `pn.panel` must never pick it for a user's strings
 
     def __init__(self, classes: str = "", content: str = "", **params: Any) -> None:
@@ -40,7 +45,10 @@ class Text(pn.pane.HTML):
         super().__init__(str(escape(content)), **params)
 
     def show(self, content: str) -> None:
-        self.object = str(escape(content))
+        # A new `object` would send the stylesheets again, in a notebook as addresses on a CDN.
+        with param.discard_events(self):
+            self.object = str(escape(content))
+        self.escaped = html.escape(self.object)
 
 
 def paragraphs(lines: Iterable[str]) -> Markup:

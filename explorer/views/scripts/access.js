@@ -49,7 +49,7 @@ function enlargeable(chart) {
   chart.ontoggle()
 }
 
-export function render({model, el}, more = {}) {
+export function render({model, el, view}, more = {}) {
   const rules = Object.entries({...RULES, ...more}), root = el.getRootNode().host.getRootNode()
   const observer = new MutationObserver(records => records.forEach(
     ({type, target, addedNodes}) => (type == "childList" ? addedNodes : [target]).forEach(visit)))
@@ -63,8 +63,13 @@ export function render({model, el}, more = {}) {
   rules.push([".filepond--root", pond => pond.addEventListener("FilePond:addfile", pond.report ??= ({detail}) =>
     detail.error && model.send_msg(["too large", detail.file.filename, detail.file.fileSize]))])
   visit(root)
-  // A notebook would take the keys for its commands.
-  if (root.host) root.addEventListener("keydown", event => event.key == "Escape" || event.stopPropagation())
+  if (root.host) {
+    // A notebook would take the keys for its commands.
+    root.addEventListener("keydown", event => event.key == "Escape" || event.stopPropagation())
+    // There Panel also echoes Python's changes, and a late echo would undo a newer one.
+    const doc = view.model.document, patch = Object.getPrototypeOf(doc).create_json_patch
+    doc.create_json_patch = events => patch.call(doc, events.filter(event => event.sync))
+  }
   model.on("remove", () => observer.disconnect())
   model.send_msg(["ready"])
 }
