@@ -42,7 +42,7 @@ def landscape(relief: Relief, runs: Runs) -> Picture:
         data = points(roots.real, roots.imag)
         marks.append(Mark(hv.Scatter, name, data, "white", marker=marker, size=17, backing="black"))
     # The roots are named in the title, where no label can cover a path.
-    title = "log₁₀|h|²   ★ solution" + "  ▼ spurious" * bool(len(relief.spurious))
+    title = "log₁₀|h|²  ★ solution" + " ▼ spurious" * bool(len(relief.spurious))
     across = Axis(f"Re e, at z = {surface.z.real:.4g} + {surface.z.imag:.3g}i", (left, right))
     return Picture("landscape plot", across, Axis("Im e", (bottom, top)), marks, title, True)
 
