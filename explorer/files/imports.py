@@ -37,7 +37,9 @@ def from_covariances(scenario: Scenario, name: str, read: Read, target: Target) 
         for population_name, spec in zip(names, specs, strict=True):
             population = Population(name=population_name, covariance=spec)
             scenario = scenario.edited(added(scenario, population))
-        return Imported({("populations",): scenario.populations}, report)
+        return Imported(
+            {("populations",): scenario.populations, ("means",): scenario.means}, report
+        )
     if len(specs) > 1:
         raise ValueError(f"It holds {len(specs)} covariances. Let them replace all the populations")
     return Imported({("populations", target, "covariance"): specs[0]}, report)

@@ -1,7 +1,7 @@
 """Scenarios in the query of an address.
 
 `s` holds the whole scenario as compressed JSON. Where that is too long, `s` leaves out the lists,
-the matrices and the pinned model, and `kept` names a copy of them in the user's browser.
+the matrices, the means and the pinned model, and `kept` names a copy of them in the user's browser.
 """
 
 import base64
@@ -17,6 +17,7 @@ from pydantic.main import IncEx
 
 from ..reading import parse_number
 from ..scenario.covariance import Covariance
+from ..scenario.means import Means
 from ..scenario.presets import OPENING_PRESET, preset
 from ..scenario.rows import Rows
 from ..scenario.settings import Pinned, Scenario
@@ -51,11 +52,13 @@ def address_of(scenario: Scenario) -> tuple[str, tuple[str, str] | None]:
         Covariance.model_construct(**{name: getattr(spec, name) for name in BULKY})
         for spec in scenario.covariances
     )
-    kept = _bulky_parts(bulky, scenario.observed, scenario.rows.variances, scenario.pinned)
+    means = scenario.means.model_copy(update={"distance": None, "new_rows": False})
+    kept = _bulky_parts(bulky, scenario.observed, scenario.rows.variances, scenario.pinned, means)
     without: dict[str, IncEx | bool] = {
         "observed": True,
         "pinned": True,
         "rows": {"variances"},
+        "means": {"positions", "classes"},
         "populations": {"__all__": {"covariance": BULKY}},
     }
     return f"s={_packed(scenario, without)}&kept={kept[0]}", kept
@@ -113,9 +116,15 @@ def _bulky_parts(
     observed: tuple[float, ...],
     variances: tuple[float, ...],
     pinned: Pinned | None,
+    means: Means,
 ) -> tuple[str, str]:
     covariances = [spec.model_dump(mode="json", include=BULKY) for spec in specs]
-    parts = {"covariances": covariances, "observed": observed, "variances": variances}
+    parts: dict[str, object] = {
+        "covariances": covariances,
+        "observed": observed,
+        "variances": variances,
+    }
+    parts["means"] = means.model_dump(mode="json", include={"positions", "classes"})
     text = json.dumps(parts | {"pinned": pinned.model_dump(mode="json") if pinned else None})
     return hashlib.blake2b(text.encode(), digest_size=8).hexdigest(), text
 
@@ -134,6 +143,7 @@ def _joined(data: Any, kept: bytes | None) -> object:
         ):
             population["covariance"] = population.get("covariance", {}) | bulky
         rows = data.get("rows", {}) | {"variances": parts.get("variances", Rows().variances)}
+        data["means"] = data.get("means", {}) | parts.get("means", {})
         return data | {"observed": parts["observed"], "rows": rows, "pinned": parts.get("pinned")}
     except (KeyError, TypeError, AttributeError):
         raise ValueError("The data that this browser kept for it are damaged") from None

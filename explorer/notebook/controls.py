@@ -112,15 +112,15 @@ class Controls(controls.Controls):
 
         Parameters
         ----------
-        name : {"solver", "splitting", "spike", "bulks", "data"}
-            In any case.
+        name : {"solver", "splitting", "signal", "bulks", "data"}
+            In any case. "spike" is another name for "signal".
 
         Returns
         -------
         panel.Column
             It is filled in the background, once a browser shows it.
         """
-        if (key := str(name).lower()) not in TABS:
+        if (key := str(name).lower().replace("spike", "signal")) not in TABS:
             raise ValueError(f"name is {name!r}; choose from {', '.join(TABS)}")
         if key not in self._tabs:
             self.store.lent = [*self.store.lent, key]

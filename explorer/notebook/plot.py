@@ -10,10 +10,12 @@ import panel as pn
 from solver_core import Spectrum
 
 from ..plots import density, solver, splitting
+from ..plots.clusters import clusters
 from ..plots.elements import BACKENDS, overlay
 from ..plots.main import spectrum_marks
 from ..plots.marks import Picture
 from ..results.axes import Axes, Axis
+from ..results.clusters import Group
 from ..results.map_picture import regions
 from ..results.phase import sweep_of
 from ..results.probe import outcome, relief_of
@@ -28,8 +30,9 @@ def plot(
 
     Parameters
     ----------
-    result : Spectrum, list of Spectrum, SplittingMap, Landscape or Trace
-        What `solve`, `sweep`, `splitting_map`, `landscape` or `trace` returned.
+    result : Spectrum, list of Spectrum, SplittingMap, Landscape, Trace or PrincipalComponents
+        What `solve`, `sweep`, `splitting_map`, `landscape`, `trace` or
+        `Spectrum.principal_components` returned. For the last, dashed lines are those of new rows.
     log_x : bool, optional
         For a spectrum or a sweep: a logarithmic x axis. The density is then drawn as x·f(x), so
         that area is still mass. By default only a sweep has one.
@@ -74,14 +77,19 @@ def _pictures(result: Any, log_x: bool | None, log_y: bool | None, cdf: bool) ->
             return [
                 splitting.bulk_map(across, up, result.curves, regions(result.count, across, up))
             ]
+        case "PrincipalComponents":
+            count = len(result.centers)
+            groups = [Group(f"Population {k + 1}", k % PAGE.populations) for k in range(count)]
+            picture = clusters(result, groups, new_rows=True)
+            return [picture._replace(title="" if len(result.x) else "No component")]
         case "Landscape":
             return [solver.landscape(relief_of(result), {})]
         case "Trace":
             residual, height = solver.traces({"Iterates": result})
             return [residual._replace(title=f"{residual.title}: {outcome(result)}"), height]
     raise TypeError(
-        "plot needs the result of solve, sweep, splitting_map, landscape or trace, not "
-        f"{type(result).__name__}"
+        "plot needs the result of solve, sweep, splitting_map, landscape, trace or "
+        f"principal_components, not {type(result).__name__}"
     )
 
 

@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from solver_core import Spectrum
 
 from ..results.analysis import Results
 from ..results.axes import Axes, Window
+from ..results.clusters import Clusters
 from ..results.comparison import Comparison
 from ..results.detection import Verdict
 from ..results.film import Film
@@ -31,6 +34,7 @@ ANALYSES = (
     Probe,
     Outliers,
     SpikeCurves,
+    Clusters,
 )
 
 
@@ -39,13 +43,14 @@ class MainPlot:
 
     def __init__(self, scenario: Scenario, results: Results, tabs: Sequence[str]) -> None:
         """The open `tabs` add their marks."""
-        self._scenario, self._results, self._tabs = scenario, results, tabs
+        self._scenario, self._results, self._parts = scenario, results, scenario.view.parts(tabs)
         self.solved: Solved = results[Solve]
         self.populations = populations_of(scenario, self.solved)
         self._seen = Verdict(scenario, results).latest
         self._pinned = shown_pinned(scenario, results)
         self.compared = Comparison(scenario, results).latest
-        self._outliers = Outliers(scenario, results).latest if "spike" in self._tabs else None
+        self._outliers = Outliers(scenario, results).latest if "spike" in self._parts else None
+        self._clusters = Clusters(scenario, results).latest if "clusters" in self._parts else None
 
     def fitted(self, axes: Axes) -> Window:
         """During Play the limits hold a few of its spectra, and so stay still."""
@@ -58,6 +63,10 @@ class MainPlot:
             curves = self._results.get(SpikeCurves)
             if curves and curves.solved.scenario.is_like(outliers.solved.scenario):
                 shown.append(curves.curve[-1, 1])
+        if self._clusters:
+            # In steps, so that the axis stays still while an outlier moves along it.
+            edge, top = self.solved.spectrum.support[-1, 1], self._clusters.found.x.max(initial=0)
+            shown.append(edge * 2 ** max(np.ceil(np.log2(max(top, edge) / edge)), 1))
         return axes.window([esd for esd in spectra if esd], shown)
 
     def picture(self, window: Window, name: str = "Limit") -> Picture:
@@ -92,14 +101,15 @@ class MainPlot:
         yield from density.true_eigenvalues(window, solved.mixture, self.populations)
         if self.compared:
             yield from density.comparison(window, self.compared, self._comparison_alpha)
-        probed = self._results.get(Probe) if "solver" in self._tabs else None
+        probed = self._results.get(Probe) if "solver" in self._parts else None
         probe = scenario.view.probe or (probed and probed.x)
         yield density.probe(window, [probe] if probe else [])
-        if self._outliers:
-            yield from density.outliers(window, self._outliers.x)
+        signal = self._outliers or (self._clusters.found if self._clusters else None)
+        if signal:
+            yield from density.outliers(window, signal.x)
         yield from density.atom(window, esd)
         far = [
-            *(self._outliers.x if self._outliers else ()),
+            *(signal.x if signal else ()),
             *(self._seen.outstanding if self._seen else ()),
         ]
         yield from density.out_of_sight(window, esd, far)

@@ -9,6 +9,7 @@ import numpy as np
 from . import limits
 from .limits import PAGE
 from .matrix import Matrix
+from .means import Means
 from .mixture import dense_size
 from .sampling import exact_size
 from .settings import Path, Pinned, Population, Scenario
@@ -53,7 +54,7 @@ def added(scenario: Scenario, like: Population | None = None) -> Edits:
         population.model_copy(update={"weight": share * count / (count + 1)})
         for population, share in zip(scenario.populations, scenario.shares, strict=True)
     ]
-    return {("populations",): (*kept, new)}
+    return {("populations",): (*kept, new), **_without_classes(scenario)}
 
 
 def removed(scenario: Scenario, index: int) -> Edits:
@@ -74,13 +75,20 @@ def removed(scenario: Scenario, index: int) -> Edits:
             return name
         return None if (k := moved(int(found[1]) - 1)) is None else f"p{k + 1}{found[2]}"
 
-    view = scenario.view
+    view, positions = scenario.view, scenario.means.positions
     return {
         ("populations",): tuple(rest),
         ("spike", "population"): moved(scenario.spike.population),
+        ("means", "positions"): (*positions[:index], *positions[index + 1 :]),
+        **_without_classes(scenario),
         ("view", "unknown"): moved(view.unknown) or 0,
         **{("view", key): renamed(getattr(view, key)) for key in ("sweep", "map_x", "map_y")},
     }
+
+
+def _without_classes(scenario: Scenario) -> Edits:
+    """Other populations are no longer a table's classes."""
+    return {("means",): Means()} if scenario.means.classes else {}
 
 
 def with_eigenvalue(scenario: Scenario, index: int, entry: int, value: float) -> Edits:

@@ -30,9 +30,14 @@ def describing(scenario: Scenario, mixture: Mixture) -> Edits:
         | {"weight": float(mixture.weights[k]), "covariance": _covariance(k, population, shares)}
         for k, population in enumerate(mixture.populations)
     ]
+    made_elsewhere: Edits = {("means", "classes"): None, ("data",): None}
     variances = mixture.row_variances
     rows = {} if variances is None else {"kind": "list", "variances": tuple(variances.tolist())}
-    return {("gamma",): mixture.gamma, ("populations",): populations, ("rows",): rows}
+    return {
+        ("gamma",): mixture.gamma,
+        ("populations",): populations,
+        ("rows",): rows,
+    } | made_elsewhere
 
 
 def _covariance(index: int, population: Any, shares: tuple[float, ...]) -> dict[str, object]:

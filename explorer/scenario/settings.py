@@ -1,6 +1,6 @@
 """One serialisable description of what the page shows: a preset, a link, a saved file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeInt, ValidationError, field_validator, model_validator
@@ -11,6 +11,7 @@ from . import limits
 from .covariance import Covariance
 from .declare import MAX_SEED, Numbers, Settings, setting
 from .limits import MAX_DRAWS, MAX_SIMULATED_SIZE, PAGE
+from .means import Means
 from .refusals import reason
 from .rows import Rows
 from .solver import Solver
@@ -121,7 +122,7 @@ class View(Settings):
     compare: bool = setting(
         False, "Compare methods", "Overlays both, and plots MIXANDMIX minus Edge-Newton."
     )
-    tab: Literal["solver", "splitting", "spike", "bulks", "data"] = setting(
+    tab: Literal["solver", "splitting", "signal", "bulks", "data"] = setting(
         "solver", "Tab", "The one that is open."
     )
     probe: float | None = setting(
@@ -137,6 +138,12 @@ class View(Settings):
         "The one that is open in the Splitting tab.",
         options={"sweep": "Sweep", "map": "Map", "why": "Why"},
     )
+    signal: Literal["spike", "clusters"] = setting(
+        "spike",
+        "View",
+        "The one that is open in the Signal tab.",
+        options={"spike": "Spike", "clusters": "Clusters"},
+    )
     #: None is γ, and a number is the weight of the population with that index.
     sweep: ParameterName | NonNegativeInt | None = setting(
         None, "Sweep along", "What varies up the diagram, in Play and in the animation."
@@ -148,6 +155,16 @@ class View(Settings):
     map_formula: bool = setting(False, "Closed form", "The exact boundary for two eigenvalues.")
     #: Of the density. With None its axes fit the bulks.
     zoom: Zoom | None = None
+
+    @field_validator("tab", mode="before")
+    @classmethod
+    def _renamed(cls, tab: object) -> object:
+        """Stored scenarios may have the Signal tab under the name of its first view."""
+        return "signal" if tab == "spike" else tab
+
+    def parts(self, tabs: Sequence[str]) -> list[str]:
+        """These tabs, and the views that are open in them."""
+        return [*tabs, *(getattr(self, tab) for tab in tabs if tab in ("splitting", "signal"))]
 
 
 class Pinned(Settings):
@@ -190,6 +207,7 @@ class Scenario(Settings):
     simulation: Simulation = Simulation()
     view: View = View()
     spike: Spike = Spike()
+    means: Means = Means()
     observed: Numbers = ()
     observed_as: Reading = Reading()
     table: Origin | None = None

@@ -11,6 +11,7 @@ from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits
 from ..scenario.limits import PAGE
 from ..scenario.matrix import Array
+from ..scenario.means import Means
 from ..scenario.settings import Origin, Population, Reading, Scenario, Simulation
 
 #: The x axis is logarithmic if the largest eigenvalue is this many times the smallest,
@@ -51,6 +52,7 @@ def new_populations(
     return (without_table if scenario.table else {}) | {
         ("populations",): populations,
         ("data",): None,
+        ("means",): Means(),
         ("title",): "",
         ("note",): "",
         ("view", "probe"): None,

@@ -11,6 +11,7 @@ from ..scenario.table import Choices
 from ..scenario.wording import counted, percent
 from . import classes, fitted, noise
 from .answer import Answer
+from .means import class_means
 from .source import Contents
 from .study import Progress, Study, TableFile
 
@@ -77,6 +78,8 @@ def outcome_of(
         study = replace(file.study(choices), row_variances=row_variances)
         answer = MODELS[choices.model](study, scenario, progress)
         scenario = scenario.edited(answer.edits | {("data",): choices})
+        if choices.model != "noise":  # its eigenvalues are those of the whitened table
+            scenario = scenario.edited({("means",): class_means(study, scenario.gamma)})
     except ValueError as error:
         return Outcome(file, choices, contents, problem=str(error))
     is_classes, share = choices.model == "classes", study.rows.gappy_share

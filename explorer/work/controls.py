@@ -5,9 +5,11 @@ from typing import Any
 
 import param
 
+from ..results.clusters import Clusters, groups_of
 from ..scenario import edits
 from ..scenario.covariance import Covariance
 from ..scenario.edits import Edits
+from ..scenario.means import Means
 from ..scenario.parameters import Parameter, sweeping
 from ..scenario.rows import Rows
 from ..scenario.settings import Path, Population, Reading, Scenario, Simulation, Spike, View
@@ -78,12 +80,28 @@ class PopulationControls(Mirror):
         return super()._edits(scenario, name, value)
 
 
+@mirroring(Means)
+class MeansControls(Mirror):
+    """Typed means, and a table's, start at their own distance."""
+
+    def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
+        changes, count = super()._edits(scenario, name, value), len(groups_of(scenario))
+        if name == "positions" and len(value) != count:
+            raise ValueError(f"There are {len(value)} lines; give one for each of {count} means")
+        if value == "typed" and (shown := self.store.result(Clusters)):
+            changes["means", "positions"] = shown.typed_positions
+        if name == "positions" or value in ("typed", "table"):
+            changes["means", "distance"] = None
+        return changes
+
+
 #: Each part of the controls, with its place in the scenario.
 PARTS: dict[str, tuple[type[Mirror], str]] = {
     "rows": (mirror_of(Rows), "rows"),
     "solver": (mirror_of(Solver), "solver"),
     "simulation": (mirror_of(Simulation), "simulation"),
     "spike": (mirror_of(Spike), "spike"),
+    "means": (MeansControls, "means"),
     "reading": (mirror_of(Reading), "observed_as"),
     "display": (DisplayControls, "view"),
 }
@@ -92,7 +110,7 @@ PARTS: dict[str, tuple[type[Mirror], str]] = {
 @mirroring(Scenario)
 class Controls(Mirror):
     populations = param.List(constant=True, item_type=PopulationControls)
-    rows, solver, simulation, spike, reading, display = (
+    rows, solver, simulation, spike, means, reading, display = (
         param.ClassSelector(class_=kind, constant=True) for kind, _ in PARTS.values()
     )
 

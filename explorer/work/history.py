@@ -15,7 +15,7 @@ from ..tables.models import Outcome
 
 #: Changing one of these can be undone. Changing only the view, solver or simulation cannot.
 MODEL: tuple[Path, ...] = (
-    *((name,) for name in ("gamma", "populations", "rows", "spike")),
+    *((name,) for name in ("gamma", "populations", "rows", "spike", "means")),
     *((name,) for name in ("title", "note", "observed", "observed_as", "table", "data")),
 )
 #: These are put back only if the step changed them, as a preset does. The open tab never is.

@@ -9,6 +9,7 @@ from typing import Any
 
 from ..results.analysis import Analysis, Kind, Progress
 from ..results.bulk_map import BulkMap
+from ..results.clusters import Clusters
 from ..results.comparison import Comparison
 from ..results.critical import CriticalRatios, CriticalValues
 from ..results.inverse_map import InverseMap
@@ -20,6 +21,7 @@ from ..results.pinned import PinnedCurve
 from ..results.playback import Playback
 from ..results.probe import Probe
 from ..results.sample import MonteCarlo
+from ..results.scores import Scores
 from ..results.spectrum import PREVIEW_TOLERANCE, AfterSolve, Solve, Solved
 from ..results.spike import Outliers, SpikeCurves
 from .cost import is_instant, is_large_simulation, is_small, is_tiny
@@ -40,7 +42,7 @@ LONG_TRACE = 1000
 #: A sample of this many eigenvalues is too large to keep for other pages.
 LARGE_SAMPLE = 100_000
 
-#: These run only while their tab, or their view of the Splitting tab, is open.
+#: These run only while their tab, or their view in it, is open.
 TABS: dict[Kind, str] = {
     Probe: "solver",
     PhaseDiagram: "sweep",
@@ -48,10 +50,12 @@ TABS: dict[Kind, str] = {
     InverseMap: "why",
     SpikeCurves: "spike",
     Outliers: "spike",
+    Clusters: "clusters",
+    Scores: "clusters",
     BulkComposition: "bulks",
 }
 #: These go ahead on a busy server.
-URGENT = (Solve, PinnedCurve, Playback, Outliers)
+URGENT = (Solve, PinnedCurve, Playback, Outliers, Clusters)
 
 
 @dataclass(frozen=True)
@@ -150,6 +154,8 @@ def _side_plan(analysis: Analysis[Any], store: Store) -> Plan | None:
             return Plan(
                 analysis, Load.HEAVY if is_large_simulation(scenario) else load, share=share
             )
+        case Scores():
+            return Plan(analysis, Load.HEAVY if is_large_simulation(scenario) else load)
         case Probe():
             is_long = scenario.solver.max_iterations > LONG_TRACE
             plan = Plan(analysis, Load.HEAVY if is_long else load, share=not is_long)
@@ -170,7 +176,7 @@ def _side_plan(analysis: Analysis[Any], store: Store) -> Plan | None:
             return Plan(analysis, Load.HEAVY, delay=HOLD_SECONDS if store.dragging else 0)
         case InverseMap():
             return Plan(analysis, load, delay=0, grace=GRACE_SECONDS)
-        case Outliers():
+        case Outliers() | Clusters():
             load = Load.INSTANT if is_instant(scenario) else Load.HEAVY
             return Plan(analysis, load, delay=0, grace=GRACE_SECONDS)
         case Playback():

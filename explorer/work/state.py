@@ -7,6 +7,7 @@ import param
 
 from ..results.analysis import Analysis, Kind, Progress, Result
 from ..results.many_bulks import too_many_bulks
+from ..results.scores import HeldTable
 from ..results.spectrum import Solve
 from ..scenario.edits import Edits, check_ends
 from ..scenario.settings import Path, Scenario
@@ -57,6 +58,9 @@ class Store(param.Parameterized):
         self._drag = object()
         #: By population, oldest first. See `weights.py`.
         self.typed_weights: dict[int, float] = {}
+        self.param.watch(
+            lambda *_: self.results.update({HeldTable: self.table}), ["scenario", "source"]
+        )
 
     @property
     def table(self) -> Outcome | None:
@@ -82,9 +86,8 @@ class Store(param.Parameterized):
         self.analyses = list(dict.fromkeys([*self.analyses, *analyses]))
 
     def shows(self, part: str) -> bool:
-        """Whether a tab, or a view of the Splitting tab, is open."""
-        view = self.scenario.view
-        return part in self.tabs or (part == view.splitting and "splitting" in self.tabs)
+        """Whether a tab, or a view in one, is open."""
+        return part in self.scenario.view.parts(self.tabs)
 
     def analysis(self, kind: type[Analysis[Result]]) -> Analysis[Result]:
         return kind(self.scenario, self.results)

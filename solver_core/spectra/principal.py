@@ -19,7 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from ..checks import Array
+from ..checks import EPS, Array
 from ..equations.pairs import RowFactors, Terms
 from ..model.means import Means
 from ..model.mixture import Mixture, arrays_of, panels_of, whole_problem
@@ -75,7 +75,8 @@ class Signal:
         self._terms = Terms(stacked(mixture), np.full(size, 1 / size) if shares is None else shares)
         self._terms = self._terms.with_identity()
         # Without this, a large common mean would cancel in B.
-        self._means = (vectors - centered * vectors[mixture.weights.argmax()]).T
+        shifted = vectors - centered * vectors[mixture.weights.argmax()]
+        self._means = np.where(np.abs(shifted) > 16 * EPS * np.abs(vectors), shifted, 0).T
         self._gram = self._means.conj().T @ self._means if means.is_generic else None
         self._along = self._terms
         if self._panels and not means.is_generic:

@@ -168,7 +168,7 @@ def test_what_is_out_of_sight_is_named(visit):
     app.press("Solver", role="tab")
     app.until(lambda: app.data("probe")["x"].size)
     expect(app.box("Probe x")).to_have_attribute("placeholder", f"{app.data('probe')['x'][0]:.4g}")
-    app.press("Spike", role="tab")
+    app.press("Signal", role="tab")
     app.type("Strength ℓ, typed", 1000)
     app.until(lambda: "1 outlier further right" in str(app.data("outliers beyond")["text"]))
 

@@ -100,7 +100,7 @@ def test_the_maps_marker_follows_the_mouse_a_finger_the_keys_and_typed_values(vi
 
 def test_the_strength_moves_an_outlier_out_of_the_edge(visit):
     app = visit("?preset=mp", tab="data")
-    app.press("Spike", role="tab")
+    app.press("Signal", role="tab")
     expect(app.page.get_by_text("Threshold 0.7071")).to_be_visible()
     app.type("Strength ℓ, typed", 2)
     app.until(lambda: app.data("outliers")["x"] == pytest.approx([3.75]))

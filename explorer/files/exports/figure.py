@@ -1,4 +1,4 @@
-"""The main plot and the map, as figures for a paper."""
+"""The main plot, the map and the clusters, as figures for a paper."""
 
 import io
 import threading
@@ -8,18 +8,21 @@ import numpy as np
 from matplotlib.axes import Axes as Plot
 from matplotlib.figure import Figure
 
+from ...plots.clusters import clusters, legend
 from ...plots.elements import INCHES, overlay
 from ...plots.main import MainPlot
 from ...plots.marks import Mark, Picture, points
 from ...plots.splitting import bulk_map, formula, model
-from ...results.analysis import Results
+from ...results.analysis import Kind, Results
 from ...results.axes import Axes, Axis
 from ...results.bulk_map import MAY_BE_INCOMPLETE, Chart
 from ...results.closed_form import shown_formula
+from ...results.clusters import Clusters, groups_of
 from ...results.comparison import Comparison
 from ...results.detection import Verdict
 from ...results.pinned import PinnedCurve
 from ...results.sample import MonteCarlo
+from ...results.scores import Scores
 from ...results.spectrum import Solve, final_solve
 from ...scenario.settings import Scenario
 from .legend import legend_above
@@ -32,7 +35,9 @@ def figure(scenario: Scenario, shown: Results, kind: str, notes: list[str]) -> b
     """What the page shows, but for the probe. Results that lag behind are computed or left out."""
     results = dict(shown)
     results[Solve] = solved = final_solve(scenario, shown)
-    for analysis in (each(scenario, results) for each in (Verdict, PinnedCurve, Comparison)):
+    kinds: list[Kind] = [Verdict, PinnedCurve, Comparison]
+    kinds += [Clusters] * ("clusters" in scenario.view.parts([scenario.view.tab]))
+    for analysis in (each(scenario, results) for each in kinds):
         if analysis.inputs() is not None:
             *_, results[type(analysis)] = analysis.compute(lambda _: None)
     if not ((sample := results.get(MonteCarlo)) and sample.solved is solved):
@@ -53,6 +58,20 @@ def map_figure(chart: Chart, scenario: Scenario, kind: str) -> bytes:
     marks = [*picture.marks, formula(shown_formula(chart.family, scenario)), now]
     title = "" if chart.converged else MAY_BE_INCOMPLETE
     return _saved(picture._replace(marks=marks, title=title), None, kind, [])
+
+
+def clusters_figure(scenario: Scenario, shown: Results, kind: str, notes: list[str]) -> bytes:
+    """Computed again, since the page's may lag behind."""
+    results = dict(shown)
+    results[Solve] = final_solve(scenario, shown)
+    for analysis in (each(scenario, results) for each in (Clusters, Scores)):
+        results[type(analysis)] = analysis.inputs() and next(analysis.compute(lambda _: None))
+    if not (separated := results[Clusters]):
+        raise ValueError("Clusters needs two or more populations")
+    new_rows, scored = scenario.means.new_rows, results[Scores]
+    picture = clusters(separated.found, groups_of(scenario), new_rows, scored)
+    marks = [*picture.marks, *legend(picture._replace(marks=[]), new_rows)]
+    return _saved(picture._replace(marks=marks), None, kind, notes)
 
 
 def draw(picture: Picture, plot: Plot) -> None:

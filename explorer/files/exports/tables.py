@@ -10,6 +10,7 @@ import numpy as np
 
 from solver_core import Spectrum
 
+from ...results.clusters import Separation, real_parts
 from ...results.makeup import by_bulk
 from ...scenario.matrix import Array
 from ...scenario.wording import printable
@@ -41,6 +42,21 @@ def curve_json(esd: Spectrum) -> str:
         "row_variances": None if rows is None else rows.tolist(),
     }
     return json.dumps(summary(esd) | _curve(esd) | details) + "\n"
+
+
+def clusters_json(separated: Separation, names: list[str]) -> str:
+    """The prediction, with the library's names. A threshold is a distance between the means."""
+    found = separated.found
+    data = {
+        "distance": separated.distance,
+        "thresholds": separated.thresholds,
+        "x": found.x.tolist(),
+    }
+    for kind in "", "new_":
+        law = real_parts(getattr(found, f"{kind}centers"), getattr(found, f"{kind}covariances"))
+        data |= {f"{kind}centers": law[0].tolist(), f"{kind}covariances": law[1].tolist()}
+    shares = dict(zip(("misassigned", "new_misassigned"), separated.misassigned, strict=True))
+    return json.dumps({"populations": names, **data, **shares}) + "\n"
 
 
 def parts_csv(esd: Spectrum) -> str:

@@ -10,6 +10,7 @@ import panel as pn
 from ...files.exports import cleaned, components, script, tables
 from ...files.stored import to_json
 from ...results.bulk_map import BulkMap
+from ...results.clusters import groups_of, separation
 from ...results.film import film
 from ...results.spectrum import final_solve
 from ...results.tail import has_tail, tail_note
@@ -33,6 +34,7 @@ PICTURES = {
     "Offline page with a γ slider": "spectrum.html",
 }
 MAP = {"Map as SVG": "map.svg", "Map as PNG": "map.png"}
+CLUSTERS = {f"Clusters as {kind.upper()}": f"clusters.{kind}" for kind in ("svg", "png", "json")}
 NUMBERS = {
     "Curve as CSV": "curve.csv",
     "Curve as JSON": "curve.json",
@@ -74,7 +76,8 @@ class Export(pn.viewable.Viewer):
         elif wanted := store.scenario.choices:
             label = f"Open {wanted.name[:40] or 'the table'} again for its exports"
             own = {label: partial(store.act, lambda _: {("view", "tab"): "data"})}
-        groups = (MAP if store.shows("map") else {}) | PICTURES, NUMBERS, SCENARIO
+        shown = MAP if store.shows("map") else CLUSTERS if store.shows("clusters") else {}
+        groups = shown | PICTURES, NUMBERS, SCENARIO
         self._menu.offer(
             own, *({key: partial(self._export, name) for key, name in g.items()} for g in groups)
         )
@@ -151,12 +154,22 @@ class Export(pn.viewable.Viewer):
                     raise ValueError("The map is still being drawn; try again when it is shaded")
                 notes.append(chart.remark)
                 return figure.map_figure(chart, scenario, kind)
+            if name in CLUSTERS.values():
+                return figure.clusters_figure(scenario, shown, kind, notes)
             if kind == "html":
                 return handout.html(film(scenario, "gamma"))
             if kind == "gif":
                 return animation.gif(film(scenario))
             return figure.figure(scenario, shown, kind, notes)
 
+        def prediction() -> bytes:
+            if len(names := [group.name for group in groups_of(scenario)]) < 2:
+                raise ValueError("Clusters needs two or more populations")
+            separated = separation(final_solve(scenario, shown), scenario.means)
+            return tables.clusters_json(separated, names).encode()
+
+        if name == "clusters.json":
+            return prediction
         if name in TABLES:
             return lambda: TABLES[name](final_solve(scenario, shown).spectrum).encode()
         return (lambda: to_json(scenario).encode()) if name == script.SCENARIO_FILE else picture

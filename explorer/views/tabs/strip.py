@@ -10,14 +10,14 @@ from ..charts.direct import DirectChart, adding_models
 from ..style import look
 from .bulks import bulks_tab
 from .data import DataTab
+from .signal import signal_tab
 from .solver import solver_tab
-from .spike import spike_tab
 from .splitting import splitting_tab
 
 TABS: dict[str, Callable[[Controls], object]] = {
     "solver": solver_tab,
     "splitting": splitting_tab,
-    "spike": spike_tab,
+    "signal": signal_tab,
     "bulks": bulks_tab,
     "data": DataTab,
 }

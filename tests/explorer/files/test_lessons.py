@@ -11,6 +11,7 @@ from numpy.polynomial import Polynomial
 from threadpoolctl import threadpool_limits
 
 from explorer.files.lessons import LESSONS, lesson_titles, linked_step, read_lesson
+from explorer.results.clusters import separation
 from explorer.results.comparison import compare
 from explorer.results.observed import judge
 from explorer.results.probe import COLD, CURRENT, NEWTON, PLAIN, outcome, probe
@@ -561,6 +562,28 @@ def test_when_a_spike_shows():
         s.says("weight to 0")
         s.says(f"of {threshold_of(noisy, np.array([1, 0])):.3g}, not {esd.threshold:.3g}")
         s.says("in the gap", gap(noisy)[0] < noisy.outliers([2, 0]).x[0] < gap(noisy)[1])
+
+
+def test_when_clusters_show():
+    def separated(step, **changes):
+        scenario = step.after(**changes)
+        return separation(solved(scenario), scenario.means)
+
+    with reading("12-when-clusters-show") as (two, three, new):
+        start, end = separated(two), separated(two, means__distance=3)
+        two.says("$d$")
+        two.says(r"$$(d/2)^2 > \sqrt\gamma$$", start.thresholds == approx([2 * two.gamma**0.25]))
+        two.says(f"from {start.distance} past its mark to 3", not len(start.found.x))
+        two.says(f"mark at {start.thresholds[0]:.3g}")
+        two.says(f"At 3, PCA misassigns {end.misassigned[0]:.1%}")
+        start, end = separated(three), separated(three, means__distance=5)
+        three.says(f"from {start.distance} to 5", (len(start.found.x), len(end.found.x)) == (1, 2))
+        three.says("lie on each other", start.found.centers[0] == approx(start.found.centers[1]))
+        three.says(f"at {start.thresholds[1]:.3g}")
+        new.says(f"With {new.gamma:g} columns")
+        new.says("γ to 0.5")
+        for found in separated(new).found, separated(new, gamma=0.5).found:
+            new.says(f"{found.new_centers[0, 0] / found.centers[0, 0]:.0%}")
 
 
 def test_from_a_table_to_its_covariance():

@@ -61,6 +61,16 @@ def test_log_axes_hold_only_positive_values(gamma, cdf):
 TWO = Mixture([[1, 8]], gamma=0.5)
 
 
+def test_plot_holds_the_predicted_ellipses():
+    esd = solve(Mixture([[1], [2], [1]], gamma=0.5))
+    for strength in 0.1, 4, 30:
+        found = esd.principal_components(gram=np.diag([strength, strength, 0]))
+        plot, _ = drawn(found)
+    outline = layer(plot, "Curve.Law_new_1").array() - found.new_centers[1]
+    lengths = np.sum(outline @ np.linalg.inv(found.new_covariances[1]) * outline, axis=1)
+    assert lengths == pytest.approx(-2 * np.log(0.05), rel=1e-3)
+
+
 def drawn(result, **options):
     """The plot, once both backends have rendered it."""
     plot = explorer.plot(result, **options)

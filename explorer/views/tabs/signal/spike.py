@@ -1,21 +1,21 @@
-"""The Spike tab: an outlier's position and overlap against its strength, and the edge's law."""
+"""Spike: an outlier's position and overlap against its strength, and the edge's law."""
 
 from functools import lru_cache
 
 import panel as pn
 
-from ...plots.signal import largest, transition
-from ...results.spike import Outliers, SpikeCurves, opening_strength, pattern_of
-from ...work.choice import Offer
-from ...work.controls import Controls
-from ..charts.chart import Chart, few_ticks
-from ..charts.key import key_of
-from ..controls.populations import numbered_names
-from ..controls.widgets import select, slider
-from ..style import Text, look
+from ....plots.signal import largest, transition
+from ....results.spike import Outliers, SpikeCurves, opening_strength, pattern_of
+from ....work.choice import Offer
+from ....work.controls import Controls
+from ...charts.chart import Chart, few_ticks
+from ...charts.key import key_of
+from ...controls.populations import numbered_names
+from ...controls.widgets import select, slider
+from ...style import Text, look
 
 
-def spike_tab(controls: Controls) -> pn.Column:
+def spike_view(controls: Controls) -> tuple[list[object], list[object]]:
     store, spike, key = controls.store, controls.spike, Text("legend")
     strength = slider(spike.param.strength, log=True, digits=4)
     charts = [Chart(), Chart(waiting="Following the outlier…"), Chart(adjust=few_ticks(3))]
@@ -45,13 +45,5 @@ def spike_tab(controls: Controls) -> pn.Column:
 
     store.follow(show, SpikeCurves, Outliers)
     about = spike.param.population
-    return pn.Column(
-        pn.Row(
-            select(store, about.label, about.doc, targets, choose, "long"),
-            strength,
-            **look("settings"),
-        ),
-        key,
-        pn.Row(*charts, **look("charts stacking", sizing_mode="stretch_both")),
-        **look("tab spike", sizing_mode="stretch_both"),
-    )
+    settings = [select(store, about.label, about.doc, targets, choose, "long"), strength]
+    return settings, [key, pn.Row(*charts, **look("charts stacking", sizing_mode="stretch_both"))]
