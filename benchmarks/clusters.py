@@ -20,11 +20,18 @@ DRAWS = 20
 def subsample(rng: np.random.Generator, labels: np.ndarray, rows: int) -> np.ndarray:
     """So many rows, with each class in its share."""
     members = (np.flatnonzero(labels == k) for k in np.unique(labels))
-    return np.concatenate([rng.permutation(m)[: round(len(m) * rows / len(labels))] for m in members])
+    return np.concatenate(
+        [rng.permutation(m)[: round(len(m) * rows / len(labels))] for m in members]
+    )
 
 
 def compared(
-    values: np.ndarray, labels: np.ndarray, known: int, factor: float, model: str, draws: int = DRAWS
+    values: np.ndarray,
+    labels: np.ndarray,
+    known: int,
+    factor: float,
+    model: str,
+    draws: int = DRAWS,
 ) -> np.ndarray:
     """Predicted and then observed: the first two eigenvalues, and the share of new rows that is
     misassigned. The prediction has seen `known` rows, and is for `factor` times as many."""
@@ -78,7 +85,9 @@ def main() -> None:
             lambda: critical_rows(mixture, gram=gram),
         )
     )
-    print_table("In solves", ["principal_components", "critical_rows"], [[f"{c:.2g}" for c in costs]])
+    print_table(
+        "In solves", ["principal_components", "critical_rows"], [[f"{c:.2g}" for c in costs]]
+    )
 
 
 if __name__ == "__main__":

@@ -50,7 +50,7 @@ class Scores(Analysis[Scored]):
             Clusters(self.scenario, self.results).latest,
             self.scenario.simulation,
         )
-        return separated and (separated, self._table(separated), simulation)
+        return (separated, self._table(separated), simulation) if separated else None
 
     def _table(self, separated: Separation) -> Outcome | None:
         """The user's, while the model has its rows and its means."""

@@ -77,7 +77,7 @@ def test_a_tables_distances_are_corrected_for_their_noise(columns, model):
 
 
 def test_a_quarter_of_wine_predicts_the_whole():
-    predicted, observed = compared(*standardised_wine(), 32, 4, "classes", draws=8)
+    predicted, observed = compared(*standardised_wine(), 32, 4, "fitted", draws=8)
     assert predicted[:2] == pytest.approx(observed[:2], rel=0.12)
     assert predicted[2] == pytest.approx(observed[2], abs=0.04)
 
@@ -94,6 +94,8 @@ def test_means_are_stored_and_follow_their_populations():
 
 @pytest.mark.parametrize("distance", [1, 2.5, 5])
 def test_the_figure_names_its_populations(distance):
-    scenario = preset("clusters").edited({("means", "distance"): distance, ("means", "new_rows"): True})
+    scenario = preset("clusters").edited(
+        {("means", "distance"): distance, ("means", "new_rows"): True}
+    )
     svg = clusters_figure(scenario, {}, "svg", []).decode()
     assert all(f"<!-- {name} -->" in svg for name in ("A", "C", "New rows", "Component 1"))

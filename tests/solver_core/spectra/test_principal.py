@@ -30,7 +30,7 @@ def test_two_white_populations(gamma, strength):
 CASES = {
     "complex": (
         Mixture([ANTENNAS, [1, 2, 0.5], ANTENNAS.conj()], weights=[2, 1, 1], gamma=1.5),
-        {"means": [[8, 5j, 0], [0, -6, 6j], [3 - 6j, 0, -8]]},
+        {"means": [[8, 5j, 0], [0, -6, 6j], [3 + 6j, 0, 8]]},
     ),
     "complex and generic": (
         Mixture([[1, 2], [1, 1], [3, 1]], gamma=0.5),
