@@ -28,9 +28,13 @@ class Frame:
 
     @classmethod
     def of_array(cls, array: Array) -> Self:
+        """An array of numbers, or of text that is kept as text."""
+        rows, columns = (np.arange(1, size + 1) for size in array.shape)
+        if array.dtype.kind in "US":
+            cells = array.astype(str).astype(object)
+            return cls(np.full(array.shape, np.nan), cells != "", cells, rows, columns)
         values = array if array.dtype.kind in "fc" else array.astype(float)
         has_text, cells = (np.broadcast_to(np.array(v), array.shape) for v in (False, None))
-        rows, columns = (np.arange(1, size + 1) for size in array.shape)
         return cls(values, has_text, cells, rows, columns)
 
     @property
@@ -48,13 +52,18 @@ class Frame:
         filled = self.has_number | self.has_text
         return np.where(filled.any(axis=1), filled.shape[1] - filled[:, ::-1].argmax(axis=1), 0)
 
+    @cached_property
+    def after_blank(self) -> Array:
+        """Whether a row is set apart from the one above it."""
+        return np.diff(self.rows, prepend=self.rows[:1]) > 1
+
     def text(self, i: int, j: int) -> str:
         if self.has_text[i, j]:
             return plain(self.cells[i, j])
         return "" if np.isnan(self.values[i, j]) else f"{self.values[i, j]:.15g}"
 
-    def row(self, i: int) -> list[str]:
-        return [self.text(i, j) for j in range(self.lengths[i])]
+    def row(self, i: int, most: int | None = None) -> list[str]:
+        return [self.text(i, j) for j in range(self.lengths[i])[:most]]
 
     def texts(self, j: int) -> list[str]:
         if self.has_text[:, j].all():
@@ -78,8 +87,7 @@ class Frame:
 
     def excerpt(self, i: int) -> str:
         """The start of row i, for a note."""
-        cells = (self.text(i, j) for j in range(min(self.lengths[i], 20)))
-        return quoted(" ".join(filter(None, cells)))
+        return quoted(" ".join(filter(None, self.row(i, 20))))
 
     def line(self, i: int) -> str:
         return f"{self.row_word} {self.rows[i]}"
@@ -146,13 +154,16 @@ class Frame:
     def with_names_as_row(self) -> Self:
         """The names become a first row of text."""
         names = np.array([self.name(j) for j in range(len(self.columns))], object)
-        return type(self)(
-            np.vstack([np.full(len(names), np.nan), self.values]),
-            np.vstack([names != "", self.has_text]),
-            np.vstack([names, self.cells]),
-            np.r_[self.rows[0] - 1, self.rows],
-            self.columns,
-        )
+        values = np.vstack([np.full(len(names), np.nan), self.values])
+        has_text, cells = np.vstack([names != "", self.has_text]), np.vstack([names, self.cells])
+        return type(self)(values, has_text, cells, np.r_[self.rows[0] - 1, self.rows], self.columns)
+
+    def joined(self, others: Sequence[Self], names: list[str]) -> Self:
+        """With the columns of `others` at its right, and all numbered anew."""
+        parts = [(part.values, part.has_text, part.cells) for part in (self, *others)]
+        values, has_text, cells = map(np.hstack, zip(*parts, strict=True))
+        columns = np.arange(1, len(names) + 1)
+        return type(self)(values, has_text, cells, self.rows, columns, names, self.transposed)
 
     def transpose(self) -> Self:
         """Rows for columns, without the names."""

@@ -1,7 +1,6 @@
 """Step 2, cells or arrays → the block of values with its names."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,10 +10,10 @@ from ...scenario.table import Header
 from ..formats.cells import Parsed
 from ..frame import Frame
 from ..words import all_quoted, quoted
-from .annotations import without_annotations
 from .headers import below_header
-from .margins import AROUND_NUMBERS, AROUND_TABLE, AROUND_TRANSPOSED_TABLE, without_margins
+from .margins import without_margins
 from .spellings import accounting_notes, error_notes, without_declared_codes
+from .transposed import transposed_table
 
 
 class Block(NamedTuple):
@@ -44,10 +43,9 @@ def find_table(parsed: Parsed, transpose: bool, header: Header) -> Block:
         return _table_among(data, transpose, notes)
     if data.names and not transpose:  # the format has named the columns
         return Block(data, notes, categorical=parsed.categorical)
-    if data.names:
-        frame = without_annotations(data.with_names_as_row().transpose(), notes)
-    else:
-        frame = without_margins(data, AROUND_TRANSPOSED_TABLE if transpose else AROUND_TABLE, notes)
+    frame = data if data.names else without_margins(data, notes, has_observations=not transpose)
+    if transpose:
+        frame = transposed_table(frame, notes)
     frame = below_header(frame, notes, is_table=True, header=header)
     frame = without_declared_codes(frame, data, notes)
     notes += accounting_notes(frame) + error_notes(frame)
@@ -64,7 +62,7 @@ def find_numbers(parsed: Parsed) -> Block | Arrays:
         return Arrays(numeric, notes)
     if data.names:
         return Block(data, notes)
-    frame = without_margins(data, AROUND_NUMBERS, notes)
+    frame = without_margins(data, notes, has_observations=False)
     return Block(below_header(frame, notes, is_table=False, header="auto"), notes)
 
 
@@ -95,15 +93,6 @@ def _table_among(arrays: dict[str, Array], transpose: bool, notes: list[str]) ->
     notes += [f"Left out {quoted(n)}." for n in arrays if n not in tables and n not in beside]
     if not beside:
         return Block(frame, notes)
-    texts = [a.astype(str).astype(object) for a in beside.values()]
-    words = [np.full(rows, a.dtype.kind in "US") for a in beside.values()]
-    numbers = [np.full(rows, np.nan) if a.dtype.kind in "US" else a for a in beside.values()]
-    frame = replace(
-        frame,
-        values=np.column_stack([frame.values, *numbers]),
-        has_text=np.column_stack([frame.has_text, *words]),
-        cells=np.column_stack([frame.cells, *texts]),
-        names=[frame.name(j) for j in range(width)] + [name or "column 1" for name in beside],
-        columns=np.arange(1, width + len(beside) + 1),
-    )
+    titles = [*frame.titles, *(name or "column 1" for name in beside)]
+    frame = frame.joined([Frame.of_array(a[:, None]) for a in beside.values()], titles)
     return Block(frame, notes, range(width, width + len(beside)) if width else ())

@@ -1,5 +1,6 @@
 """Tell the titles and the column names from the data below them."""
 
+import math
 import re
 from collections import Counter
 from dataclasses import replace
@@ -10,12 +11,14 @@ import numpy as np
 from ...scenario.matrix import Array
 from ...scenario.table import Header
 from ..frame import Frame, is_counting, is_whole
-from ..numerals import UNSAVED, is_missing, is_number, numbers_in
+from ..numerals import UNSAVED, is_missing, is_number
 from ..words import INDEX_NAME, LABEL_NAME, YEARS, has_word, quoted
 from .margins import LONGEST_MARGIN
 
 #: A wide table's layout is judged by this many of its first columns, and as many of its last.
 JUDGED_COLUMNS = 60
+#: A first row of numbers is a header if an observation has less chance than this to look so.
+HEADER_CHANCE = 1e-4
 #: Typical headings of a column of row names.
 _CORNER = (
     "date|time|year|day|gene|probe|id|name|country|region|state|sample|subject|ticker|wavelength"
@@ -77,12 +80,9 @@ def _start_and_header(
         if frame.lengths[heading] == 1 and any(map(str.isdigit, frame.text(heading, 0))):
             notes.append(f"Took {frame.line(heading)}, {frame.excerpt(heading)}, as a name.")
         return start, heading
-    if header == "yes" or _is_header_of_numbers(rows(start, 50), count - start, is_table):
-        undo = (
-            ", unless the table has no header (--header no)"
-            if is_table and header == "auto"
-            else ""
-        )
+    top = judged.with_rows(slice(start, start + 50))
+    if header == "yes" or _starts_with_names(top, count - start, is_table):
+        undo = ", unless the table has no header (--header no)" * (is_table and header == "auto")
         notes.append(f"Took {frame.line(start)}, {frame.excerpt(start)}, as names{undo}.")
         return start + 1, start
     return start, None
@@ -93,46 +93,29 @@ def _is_subheading(frame: Frame, i: int) -> bool:
     width = min(len(frame.columns), JUDGED_COLUMNS)
     top = frame.with_rows(slice(i, i + 20)).with_columns(range(width))
     numeric = top.has_number[1:].mean(axis=0) > 0.5
-    return bool(numeric.any()) and any(rule(top, numeric) for rule in SUBHEADINGS)
-
-
-def _is_units(top: Frame, numeric: Array) -> bool:
-    """Words above the numbers. A unit of 1, for a ratio, is the only number among them."""
+    if top.lengths[0] == 1 and numeric.sum() > 1 and has_word(top.text(0, 0), _CORNER):
+        return True  # pandas writes the name of the index, such as Date, on a line of its own
+    numbers = top.values[0, numeric & top.has_number[0]].real
     words = list(filter(_is_word, (top.text(0, j) for j in np.flatnonzero(numeric).tolist())))
-    numbers = top.values[0, numeric & top.has_number[0]]
     is_wordy = len(words) >= min(max(len(numbers), 1), 2) or any(map(_UNIT.fullmatch, words))
-    return is_wordy and bool((numbers == 1).all())
+    if is_wordy and (numbers == 1).all():  # units, where 1 is that of a ratio
+        return True
+    is_small = numbers.size and is_whole(numbers) and abs(numbers).max() <= 9
+    return bool(is_small) and _are_codes(top, top.values[:, numeric].real)
 
 
-def _is_name_of_index(top: Frame, numeric: Array) -> bool:
-    """pandas writes the name of the index, such as Date, on a line of its own."""
-    return bool(top.lengths[0] == 1 and numeric.sum() > 1 and has_word(top.text(0, 0), _CORNER))
-
-
-def _is_codes(top: Frame, numeric: Array) -> bool:
-    """Small whole numbers, headed by a word such as "Transform:" or by none among dates."""
-    codes, heading = top.values[0, numeric & top.has_number[0]].real, top.text(0, 0)
-    if not codes.size or top.has_number[0, 0] or not is_whole(codes) or abs(codes).max() > 9:
-        return False
-    below = [top.text(i, 0) for i in range(1, len(top.rows))]
-    among_dates = all(re.search(r"\d{4}|\d/\d", cell) for cell in below[2:])
-    if has_word(heading, _CODES) and heading not in below:
-        return among_dates or not is_whole(top.values[-1, numeric])
-    is_odd = among_dates and not any(map(str.isdigit, heading))
-    return is_odd and not any(is_whole(row[~np.isnan(row)]) for row in top.values[2:, numeric])
-
-
-def _is_bare_codes(top: Frame, numeric: Array) -> bool:
-    """Several different codes from 1 to 7, far from the decimals below them."""
-    codes, below = top.values[0, numeric].real, top.values[1:, numeric].real
-    if len(codes) < 4 or len(below) < 10 or len(set(codes)) < 2 or set(codes) - {*range(1, 8)}:
-        return False
-    far = np.abs(codes - below.mean(axis=0)) > 3 * np.ptp(below, axis=0)
-    return bool(far.mean() > 0.5) and not any(map(is_whole, below))
-
-
-#: Each sees the first rows below the header, and which of their columns hold numbers.
-SUBHEADINGS = (_is_units, _is_name_of_index, _is_codes, _is_bare_codes)
+def _are_codes(top: Frame, values: Array) -> bool:
+    """Whether the small whole numbers in the first row are codes. Any two signs will do."""
+    heading, *below = top.texts(0)
+    among_dates = not any(map(str.isdigit, heading)) and all(
+        re.search(r"\d{4}|\d/\d", cell) for cell in below[2:]
+    )
+    is_named = has_word(heading, _CODES) and heading not in below
+    codes, rest = values[0], values[1:]
+    are_varied = len(codes) > 3 and len(rest) > 9 and codes.max() > codes.min() > 0
+    are_far = np.mean(np.abs(codes - rest.mean(axis=0)) > 3 * np.ptp(rest, axis=0)) > 0.5
+    above_decimals = (rest[1:] % 1 > 0).any(axis=1).mean() > 0.9
+    return sum([among_dates, is_named or (are_varied and are_far), above_decimals]) > 1
 
 
 def _rows_of_names(frame: Frame, heading: int, start: int) -> list[int]:
@@ -187,24 +170,22 @@ def _first_data_row(rows: list[list[str]], sample: list[list[str]]) -> int:
         inside = [x for j, x in enumerate(row) if x and numbers[j] >= max(words[j], j >= width)]
         found = [cell for cell in inside if is_number(cell)]
         text = sum(map(_is_word, inside))
+        # A row with both words and numbers may also be a header, such as "name, 2020".
+        is_plainly_data = (
+            seen_header or len(found) > text or is_number(row[0]) or "." in "".join(found)
+        )
         if start is None and i and not found and "-" in row:
             continue  # a row of units, with a dash where there is none
         if start is not None:
             # Lines such as "Year: 2024" looked like data, but a header follows them.
             if not found and text > 1 and len(row) >= width > max(map(len, rows[:i])):
                 start, seen_header = None, True
-            elif is_number(row[0]):
-                break
-        elif (inside and not text) or (
-            found
-            and len(row) == width
-            and (seen_header or len(found) > text or is_number(row[0]) or "." in "".join(found))
-        ):
+        elif (inside and not text) or (found and len(row) == width and is_plainly_data):
             start = i
-            if is_number(row[0]):
-                break
         else:
             seen_header = seen_header or (len(row) == width and text > 1 and not found)
+        if start is not None and is_number(row[0]):
+            break
     if start is None:
         raise ValueError("The file has no rows of numbers near its start")
     return start
@@ -223,103 +204,87 @@ def _header_among(head: list[list[str]], body: Frame) -> int | None:
     first, width, last = body.row(0), body.lengths[:1000].max(), len(head) - 1
     if sum(map(bool, first)) == 1 and body.lengths[-1] == len(first):
         return last if len(head[-1]) == width else None
-    full = [
-        i for i, row in enumerate(head) if len(row) == width and sum(map(bool, row)) >= width - 1
-    ]
-    if full:
+    if full := [i for i, row in enumerate(head) if len(row) == width and row.count("") <= 1]:
         return full[0] if len(head) - full[0] <= 2 else full[-1]
     # A title that was split at its spaces rarely has about as many cells as the data.
     near = abs(len(head[-1]) - len(first)) <= 1 or len(head[-1]) >= 8
     return last if near and sum(map(bool, head[-1])) > 1 else None
 
 
-def _is_header_of_numbers(body: list[list[str]], count: int, is_table: bool) -> bool:
-    """Whether `body`, the first of `count` rows, starts with names such as years or times."""
-    return count > 1 and (
-        _is_numbered(body, count) or (is_table and _differs_from_rows_below(body))
-    )
-
-
-def _is_numbered(body: list[list[str]], count: int) -> bool:
-    """Whether the first row is names that are numbers, as pandas writes by default."""
-    first, below = body[0], body[1:50]
-    corner = [row[0] for row in below]
-    if not first[0] and all(corner) and len(first) > 1 and all(first[1:]):
-        return not any(map(is_number, corner)) or is_counting(_values([corner])[0])
-    digits = [cell for cell in first if is_number(cell)]
-    if len(digits) == len(first) == count and first[0] != "0":
-        return False  # a square matrix needs its first row
-    if len(digits) > 1 and (_is_axis(first, below) or any(map(LABEL_NAME.fullmatch, first))):
-        return not any(cell in row for row in below for cell in first if _is_word(cell))
-    if len(digits) < 2 or not all(cell.isdecimal() and len(cell) < 9 for cell in digits):
+def _starts_with_names(top: Frame, count: int, is_table: bool) -> bool:
+    """Whether `top`, the first of `count` rows, starts with numbers that name the columns."""
+    if count < 2:
         return False
-    steps = set(np.diff([int(cell) for cell in digits]).tolist())
-    if first[0] and INDEX_NAME.fullmatch(first[0]):
+    first, below = top.row(0), top.with_rows(slice(1, None))
+    has_corner = not first[0] and all(first[1:]) and all(below.texts(0))
+    if has_corner and (below.is_text(0) or below.counts_rows(0)):
         return True
-    whole = all(cell.isdecimal() for row in below for cell in row if is_number(cell))
-    if steps != {1}:
-        return len(steps) == 1 and min(steps) > 0 and len(digits) > 3 and not whole
-    if digits[0] != "0" and len(digits) == len(first) == 3:
+    words = {cell: below.texts(j) for j, cell in enumerate(first) if _is_word(cell)}
+    numbers = top.with_columns(np.flatnonzero(top.has_number[0]))
+    names = numbers.values[0].real
+    if len(names) < 2 or any(word in column for word, column in words.items()):
         return False
-    if len(digits) == 2:
-        return digits[0] == "0" and all(not row[-1].isdecimal() for row in below)
-    return not whole or (digits[0] == "0" and (len(digits) > 4 or count == len(first) + 1))
+    if any(LABEL_NAME.fullmatch(word) or INDEX_NAME.fullmatch(word) for word in words):
+        return True
+    if is_counting(names):  # from 0, as pandas names them by default
+        is_above_square = count == len(first) + 1 > 3 and (names[0] == 0 or not is_table)
+        is_unlike_data = len(names) > 4 or _have_decimals(numbers)[1:, -1].mean() > 0.5
+        if is_above_square or (names[0] == 0 and is_unlike_data):
+            return True
+    if count < 4 or len(set(names)) < len(names):
+        return False
+    if is_table and any(_heads_row_names(word, column) for word, column in words.items()):
+        return True
+    # A square matrix needs its first row, and a list of eigenvalues may start with anything.
+    is_axis = count != len(names) > 2 and (count == len(names) + 1 or is_whole(names))
+    return bool(is_table or (is_axis and _are_ordered(names))) and _is_unlikely_as_data(numbers)
 
 
-def _is_axis(first: list[str], below: list[list[str]]) -> bool:
-    """Whether `first` is in order and far from every column below, as wavelengths or years are."""
-    kept = [j for j, cell in enumerate(first[:50]) if is_number(cell)]
-    rows = [[row[j] for j in kept] for row in (first, *below) if len(row) == len(first)]
-    if len(kept) < 3 or len(rows) < 4:
-        return False
-    top, rest = np.split(_values(rows), [1])
-    ordered = abs(np.sign(np.diff(top)).sum()) == len(kept) - 1
-    far = np.abs(top - rest.mean(axis=0)) > 10 * np.ptp(rest, axis=0)
-    return bool(ordered and far.all() and np.ptp(rest, axis=0).all())
+def _heads_row_names(word: str, column: list[str]) -> bool:
+    """As "Sample" does, and "Sample A" above "Sample B" does not."""
+    is_typical = has_word(word, _CORNER) and not any(map(str.isdigit, word))
+    return is_typical and not any(has_word(cell, _CORNER) for cell in column)
 
 
-def _differs_from_rows_below(body: list[list[str]]) -> bool:
-    """Whether the first row is ordered, evenly spaced or whole, and the rows below are not."""
-    first = body[0]
-    kept = [j for j, cell in enumerate(first) if is_number(cell)]
-    rows = [[row[j] for j in kept] for row in body if len(row) == len(first)]
-    words = [(j, cell) for j, cell in enumerate(first) if _is_word(cell)]
-    if (
-        len(kept) < 2
-        or len(rows) < 4
-        or any(row[j : j + 1] == [cell] for row in body[1:] for j, cell in words)
-    ):
-        return False
-    top, rest = _values(rows[:1])[0], _values(rows[1:])
-    if len(set(top)) < len(top):
-        return False
-    if any(has_word(cell, _CORNER) and not any(map(str.isdigit, cell)) for _, cell in words):
-        return not any(
-            has_word(row[words[0][0]], _CORNER) for row in body[1:] if len(row) == len(first)
-        )
-    steps, below = np.diff(top), np.diff(rest, axis=1)
-    monotonic = (steps > 0).all() or (steps < 0).all()
-    rare = np.mean((below * steps[0] > 0).all(axis=1)) < 0.3
-    even = (
-        len(top) > 2
-        and np.ptp(steps) <= 0.02 * abs(steps[0])
-        and np.mean(np.ptp(below, axis=1) <= 0.02 * abs(steps[0])) < 0.1
+def _is_unlikely_as_data(numbers: Frame) -> bool:
+    """Whether the first row has more traits of names than an observation would by chance.
+
+    The chance of a trait is its share of the other rows, but at least that in a random row.
+    """
+    row, rest, decimals = numbers.values[0].real, numbers.values[1:].real, _have_decimals(numbers)
+    traits = (
+        (_are_ordered, 2 / math.factorial(len(row))),
+        (_are_evenly_spaced, 0.05 ** (len(row) - 2)),
+        (_are_years, 0.002),
     )
-    whole = not (top % 1).any()
-    outside = np.mean((top < np.fmin.reduce(rest)) | (top > np.fmax.reduce(rest)))
-    # The chance of a row of whole numbers, from their share in each column below.
-    by_chance = np.prod((np.sum(rest % 1 == 0, axis=0) + 0.5) / (len(rest) + 1))
-    years = whole and monotonic and YEARS[0] <= top.min() and top.max() <= YEARS[1]
-    return bool(
-        (years and (even or outside > 0.9))
-        or (even and (len(top) > 4 or outside > 0.9))
-        or (whole and by_chance < 1e-4 and (outside >= 0.5 or (monotonic and rare)))
-        or (monotonic and rare and len(top) > 7)
-    )
+    chance = math.prod(max(has(rest).mean(), least) for has, least in traits if has(row))
+    low, high = np.fmin.reduce(rest), np.fmax.reduce(rest)
+    beyond = np.maximum(low - row, row - high) / (high - low)
+    if not decimals[0].any() and (_are_ordered(row) or np.mean(beyond > 0) >= 0.5):
+        chance *= np.prod((np.sum(~decimals[1:], axis=0) + 0.5) / (len(rest) + 1))
+    # Columns may rise and fall together, so a row outside all their ranges needs a trait too.
+    is_outside = np.mean(beyond > 0) > 0.9 and chance <= 0.05
+    is_far = (beyond > 9).all() and len(row) > 2
+    return bool(chance < HEADER_CHANCE or (_are_ordered(row) and (is_outside or is_far)))
 
 
-def _values(rows: list[list[str]]) -> Array:
-    return numbers_in(np.array(rows, object), ".").real
+def _have_decimals(numbers: Frame) -> Array:
+    """For each cell. A program that writes 5.0 in the data still writes 5 in the header."""
+    return np.char.endswith(numbers.cells.astype(str), ".0") | (numbers.values.real % 1 > 0)
+
+
+def _are_ordered(rows: Array) -> Array:
+    return np.asarray(abs(np.sign(np.diff(rows)).sum(axis=-1)) == rows.shape[-1] - 1)
+
+
+def _are_evenly_spaced(rows: Array) -> Array:
+    steps = np.diff(rows)
+    return np.asarray(np.ptp(steps, axis=-1) < 0.02 * abs(steps[..., 0]))
+
+
+def _are_years(rows: Array) -> Array:
+    are_in_range = (rows % 1 == 0) & (YEARS[0] <= rows) & (rows <= YEARS[1])
+    return np.asarray(are_in_range.all(axis=-1) & _are_ordered(rows))
 
 
 def _without_repeats(body: Frame, names: list[str], notes: list[str]) -> Frame:

@@ -1,23 +1,17 @@
 """What surrounds the data: comments, summaries, remarks and further tables."""
 
 import re
-from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import partial
 
 import numpy as np
 
 from ...scenario.matrix import Array
 from ..frame import Frame
-from ..numerals import SAMPLED, SPREADSHEET_ERROR, UNSAVED, is_ambiguous, is_missing, is_number
-from .annotations import without_annotations
-from .spellings import with_bracketed_headings
-
-#: Returns the frame without one kind of margin, and notes what it left out.
-Rule = Callable[[Frame, list[str]], Frame]
+from ..numerals import SAMPLED, UNSAVED, is_ambiguous, is_missing, is_number, plain
 
 #: The most lines of titles above the data, or of remarks below.
 LONGEST_MARGIN = 50
+#: Names and units are in so many first rows, and are judged by so many cells.
+HEADING_ROWS, HEADING_CELLS = 6, 100
 _SURE_SUMMARY = re.compile(r"((grand )?totals?|sum|mean|average):?", re.I)
 _SUMMARY = re.compile(
     r"(avg|median|min(imum)?|max(imum)?|range|s\.?d\.?|st\.? ?dev\w*|std\.?( ?(dev|err)\w*\.?)?"
@@ -27,16 +21,18 @@ _SUMMARY = re.compile(
 )
 
 
-def without_margins(frame: Frame, rules: Sequence[Rule], notes: list[str]) -> Frame:
-    for rule in rules:
-        frame = rule(frame, notes)
-    return frame
+def without_margins(frame: Frame, notes: list[str], has_observations: bool) -> Frame:
+    """Only rows of observations have summaries or a second table below them."""
+    frame = _with_bracketed_headings(_without_comments(frame, notes))
+    if has_observations:
+        frame = _without_second_table(frame, notes)
+    return _without_footer(frame, notes, has_observations)
 
 
 def _without_comments(cells: Frame, notes: list[str]) -> Frame:
     """The last comment above the data stays, as the header, if it has a word for each column."""
     is_comment = _comment_rows(cells) if cells.values.size else np.zeros(len(cells.rows), bool)
-    if not cells.has_number[~is_comment].any():
+    if not cells.has_number.any(where=~is_comment[:, None]):
         for i, j in np.argwhere(cells.has_text & ~is_comment[:, None])[:SAMPLED]:
             if (text := cells.text(i, j)) == UNSAVED or is_ambiguous(text):
                 raise ValueError(cells.fault(i, j))
@@ -56,53 +52,53 @@ def _without_comments(cells: Frame, notes: list[str]) -> Frame:
 
 
 def _comment_rows(frame: Frame) -> Array:
-    """The rows that are comments. A data row whose label starts with # is not one."""
-    starts = np.flatnonzero(frame.has_text[:, 0] & ~frame.has_number[:, 0])
-    texts = frame.cells[starts, 0].tolist()
-    marked = starts[[text.lstrip()[:1] in ("#", "%") for text in texts]] if texts else starts
-    is_comment = np.zeros(len(frame.rows), bool)
-    if not marked.size:
+    """The rows that are comments. An error, or a data row's label, may also start with #."""
+    is_comment = frame.has_text[:, 0] & ~frame.has_number[:, 0]
+    texts = frame.cells[is_comment, 0].tolist()
+    marked = {t for t in set(texts) if t.lstrip()[:1] in ("#", "%") and not is_missing(plain(t))}
+    is_comment[is_comment] = [text in marked for text in texts]
+    if not marked:
         return is_comment
-    is_comment[marked] = True
-    counts = frame.has_number.sum(axis=1)
-    plain = ~is_comment & (counts > 0)
-    usual = np.bincount(frame.lengths[plain if plain.any() else counts > 0], minlength=1).argmax()
-    named = not plain.any() or frame.has_number[plain, 0].mean() < 0.5
-    labels = set(frame.cells[plain, 0].tolist())
-    marked_texts = Counter(frame.cells[marked, 0].tolist())
-    for i in marked:
+    has_numbers = frame.has_number.any(axis=1)
+    is_data = ~is_comment & has_numbers
+    if is_data.any() and frame.has_number[is_data, 0].mean() >= 0.5:  # the rows have no labels
+        return is_comment
+    usual = np.bincount(frame.lengths[is_data if is_data.any() else has_numbers], minlength=1)
+    labels, is_lone = set(frame.cells[is_data, 0].tolist()), is_comment.sum() == 1
+    for i in np.flatnonzero(is_comment & has_numbers & (frame.lengths == usual.argmax())).tolist():
         text = frame.text(i, 0)
-        if SPREADSHEET_ERROR.fullmatch(text):
-            is_comment[i] = False
-        elif counts[i] and frame.lengths[i] == usual > 1 and named:
-            commented_out = text.lstrip("#% ") in labels
-            lone = text[1:2] in (" ", "#", "%") and len(marked_texts) == marked_texts[text] == 1
-            is_comment[i] = commented_out or lone
+        is_comment[i] = text.lstrip("#% ") in labels or (is_lone and text[1:2] in (" ", "#", "%"))
     return is_comment
+
+
+def _with_bracketed_headings(frame: Frame) -> Frame:
+    """In the units (m) (1) (K), or the names (1) (2) (3), no cell is negative: (1) becomes [1]."""
+    corner = frame.values[:HEADING_ROWS, :HEADING_CELLS].real
+    for i in np.flatnonzero(((corner <= 0) & (corner % 1 == 0)).any(axis=1)).tolist():
+        cells = frame.row(i, HEADING_CELLS)
+        inside = [cell[1:-1] for cell in cells if cell[:1] + cell[-1:] == "()"]
+        counts = inside == [str(k + 1) for k in range(max(len(inside), 2))]
+        if len(inside) >= len(cells) - 1 and (counts or not all(map(is_number, inside))):
+            words = [re.sub(r"^\((\W?\d+)\)$", r"[\1]", cell) for cell in frame.row(i)]
+            if not any(map(is_number, words)):
+                frame = frame.with_words_in_row(i, words)
+    return frame
 
 
 def _without_second_table(frame: Frame, notes: list[str]) -> Frame:
     """A second table starts with prose or a header, or has another width after a blank line."""
     counts, lengths = frame.has_number.sum(axis=1), frame.lengths
-    after_blank = np.append(False, np.diff(frame.rows) > 1)
-    cells = np.cumsum(counts)
+    after_blank, cells = frame.after_blank, np.cumsum(counts)
     for i in np.flatnonzero(((counts == 0) | after_blank)[1:] & (counts[:-1] > 0))[:200] + 1:
         above = np.flatnonzero(counts[:i])
         below = counts[i:] > 0
         # A few lines of facts above the table are its title.
-        if (
-            len(above) < 3
-            or not below.any()
-            or (counts[i - 1] < 3 and cells[i] < min(20, cells[-1] / 2))
-        ):
+        is_title = len(above) < 3 or (counts[i - 1] < 3 and cells[i] < min(20, cells[-1] / 2))
+        if is_title or not below.any():
             continue
-        width, numeric = lengths[above[-3:]].max(), frame.has_number[above[-3:]].sum(axis=0) > 0
+        widths, numeric = lengths[above[-3:]], frame.has_number[above[-3:]].sum(axis=0) > 0
         if counts[i]:
-            ends = (
-                below.sum() > 1
-                and not (lengths[i:][below] == width).any()
-                and np.ptp(lengths[above[-3:]]) == 0
-            )
+            ends = below.sum() > 1 and np.ptp(widths) == 0 and widths[0] not in lengths[i:][below]
         else:
             prose = range(i, i + int(below.argmax()))
             earlier = [frame.row(k) for k in range(above[0])]
@@ -123,71 +119,56 @@ def _is_heading(row: list[str], numeric: Array, set_apart: bool) -> bool:
     return misplaced > 1 or (set_apart and (misplaced > 0 or len(row) == len(words) == 1))
 
 
-def _without_footer(frame: Frame, notes: list[str], summaries: bool) -> Frame:
-    end = len(frame.rows)
-    found: list[int] = []
-    while len(found) < LONGEST_MARGIN and end > 2:
-        start = _summary_start(frame, end) if summaries else end
-        if start == end and _is_remark(frame, end - 1):
-            start = end - 1
-        if start == end:
-            break
-        found += range(end - 1, start - 1, -1)
-        end = start
-    for i in reversed(found):
+def _without_footer(frame: Frame, notes: list[str], has_summaries: bool) -> Frame:
+    """Go up over all that may be remarks or summaries, and back down over any observations."""
+    end = count = len(frame.rows)
+    while end > max(2, count - LONGEST_MARGIN) and _may_be_footer(frame, end - 1, has_summaries):
+        end -= 1
+    while end < count and _is_only_named_like_summary(frame, end):
+        end += 1
+    for i in range(end, count):
         notes.append(f"Left out {frame.line(i)}, after the data: {frame.excerpt(i)}.")
-    return frame.with_rows(slice(end)) if found else frame
+    return frame.with_rows(slice(end)) if end < count else frame
 
 
-def _first_word(frame: Frame, i: int) -> tuple[int, str]:
-    words = np.flatnonzero(frame.has_text[i] & ~frame.has_number[i])
-    return (int(words[0]), frame.text(i, words[0])) if words.size else (0, "")
+def _first_word(frame: Frame, i: int) -> tuple[str, set[str]]:
+    """The first word in row i, and the words above it."""
+    for j in np.flatnonzero(frame.has_text[i] & ~frame.has_number[i])[:1]:
+        above = frame.cells[:i, j][frame.has_text[:i, j] & ~frame.has_number[:i, j]]
+        return frame.text(i, j), {*map(plain, set(above.tolist()))}
+    return "", set()
 
 
-def _first_word_is_new(frame: Frame, i: int) -> bool:
-    j, _ = _first_word(frame, i)
-    return not (frame.cells[:i, j] == frame.cells[i, j]).any()
+def _may_be_footer(frame: Frame, i: int, has_summaries: bool) -> bool:
+    word, words_above = _first_word(frame, i)
+    is_new = word not in words_above
+    if has_summaries:
+        if is_new and (_SURE_SUMMARY.fullmatch(word) or _SUMMARY.fullmatch(word)):
+            return True
+        is_unnamed = frame.after_blank[i] or not frame.text(i, 0)
+        if is_unnamed and frame.has_number[i].sum() > 2 and _summarises(frame, i):
+            return True
+    return is_new and _is_remark(frame, i)
 
 
 def _is_remark(frame: Frame, i: int) -> bool:
-    last = [cell for cell in frame.row(i)[:100] if cell]
-    above = np.flatnonzero(frame.has_number[max(i - 2000, 0) : i].any(axis=1))
-    if (
-        is_number(last[0])
-        or is_missing(last[0])
-        or not above.size
-        or not _first_word_is_new(frame, i)
-    ):
+    first, *others = [cell for cell in frame.row(i) if cell] or [""]
+    above = np.flatnonzero(frame.has_number[:i].any(axis=1))
+    if is_number(first) or is_missing(first) or not above.size:
         return False
-    width = frame.lengths[max(i - 2000, 0) + above[-1]]
-    if _SURE_SUMMARY.fullmatch(last[0]):
+    if _SURE_SUMMARY.fullmatch(first):
         return True
-    if width == 1:  # in a list, one odd word is a mistake and not a remark
-        return len(" ".join(last).split()) > 1 and not last[0][0].isdigit() and last[0] != UNSAVED
-    return not frame.has_number[i].any() and (len(last) == 1 or frame.lengths[i] != width)
+    if (width := frame.lengths[above[-1]]) == 1:  # in a list, one odd word is a mistake
+        return bool(others or " " in first) and not first[0].isdigit()
+    return not frame.has_number[i].any() and (not others or frame.lengths[i] != width)
 
 
-def _summary_start(frame: Frame, end: int) -> int:
-    """Where the rows such as Mean and SD begin. SD may also be South Dakota."""
-    start = end
-    while start > max(2, end - LONGEST_MARGIN):
-        word = _first_word(frame, start - 1)[1]
-        is_statistic = _SURE_SUMMARY.fullmatch(word) or _SUMMARY.fullmatch(word)
-        if not (is_statistic and _first_word_is_new(frame, start - 1)):
-            break
-        start -= 1
-    if start == end:
-        unnamed = frame.rows[end - 1] > frame.rows[end - 2] + 1 or not frame.text(end - 1, 0)
-        is_summary = unnamed and frame.has_number[end - 1].sum() > 2 and _summarises(frame, end - 1)
-        return end - 1 if is_summary else end
-    for i in range(start, end):
-        j, word = _first_word(frame, i)
-        names = frame.cells[:i, j][frame.has_text[:i, j] & ~frame.has_number[:i, j]].tolist()
-        among_names = len(set(names)) > 0.9 * i
-        set_apart = frame.rows[i] > frame.rows[i - 1] + 1
-        if _SURE_SUMMARY.fullmatch(word) or set_apart or not among_names or _summarises(frame, i):
-            return i
-    return end
+def _is_only_named_like_summary(frame: Frame, i: int) -> bool:
+    """Among the names of other rows, SD may be South Dakota."""
+    word, words_above = _first_word(frame, i)
+    is_among_names = len(words_above) > 0.9 * i and not frame.after_blank[i]
+    is_doubtful = _SUMMARY.fullmatch(word) and is_among_names and frame.has_number[i].any()
+    return bool(is_doubtful) and not _summarises(frame, i)
 
 
 def _summarises(frame: Frame, i: int) -> bool:
@@ -202,36 +183,3 @@ def _summarises(frame: Frame, i: int) -> bool:
     statistics += [spread, spread**2, spread / len(data) ** 0.5, len(data)]
     seen = frame.values[i, columns].real
     return any((np.abs(seen - value) <= 0.02 * spread).all() for value in statistics)
-
-
-def _transposed_below_title(frame: Frame, notes: list[str]) -> Frame:
-    """Remove the title before transposing, or it would become a column."""
-    lengths, width = frame.lengths, frame.lengths[-1]
-    ends_in_number = frame.has_number[np.arange(len(lengths)), lengths - 1]
-    start = int(((lengths >= width - 1) | ends_in_number).argmax())
-    if start:
-        notes.append(f"Left out row {frame.rows[0]}, before the data: {frame.excerpt(0)}.")
-    frame = frame.with_rows(slice(start, None))
-    if lengths[start] == width - 1 and not frame.has_number[-1, 0] and not ends_in_number[start]:
-        frame = frame.with_words_in_row(0, ["", *frame.row(0)])
-    transposed = frame.transpose()
-    return transposed.with_rows(transposed.lengths > 0)
-
-
-_without_remarks = partial(_without_footer, summaries=False)
-_without_remarks_and_summaries = partial(_without_footer, summaries=True)
-
-AROUND_NUMBERS = (_without_comments, with_bracketed_headings, _without_remarks)
-AROUND_TABLE = (
-    _without_comments,
-    with_bracketed_headings,
-    _without_second_table,
-    _without_remarks_and_summaries,
-)
-AROUND_TRANSPOSED_TABLE = (
-    _without_comments,
-    with_bracketed_headings,
-    _without_remarks,
-    _transposed_below_title,
-    without_annotations,
-)

@@ -5,13 +5,11 @@ import re
 import numpy as np
 
 from ..frame import Frame
-from ..numerals import SPREADSHEET_ERROR, is_accounting, is_number, number
+from ..numerals import SPREADSHEET_ERROR, is_accounting, number
 from ..words import quoted
 
 #: So many rows above and below the data are searched, and so many cells of each.
 SEARCHED_ROWS, SEARCHED_CELLS = 500, 100
-#: Names and units are in so many first rows.
-HEADING_ROWS = 6
 _MISSING = r"missing|\bno[ _]?data|fill[ _]?value|not available|\bna[ _.](?:value|string)"
 _NUMBER = r"[-+]?\d+(?:\.\d+|,9+)?(?:e[-+]?\d+)?"
 _CODES = rf"(?<![\w.-])(?P<codes>{_NUMBER}(?:(?:[ ,;/]|or|and){{1,6}}{_NUMBER})*)(?![\w%-]|\.\d)"
@@ -44,14 +42,11 @@ def without_declared_codes(frame: Frame, whole: Frame, notes: list[str]) -> Fram
 def _text_around(frame: Frame, whole: Frame) -> list[str]:
     """The lines and the column names that speak of missing values."""
     lines = frame.columns if frame.transposed else frame.rows
-    above, below = (
-        np.flatnonzero(whole.rows < lines.min()),
-        np.flatnonzero(whole.rows > lines.max()),
-    )
+    above = np.flatnonzero(whole.rows < lines.min())
+    below = np.flatnonzero(whole.rows > lines.max())
     texts, names = [], set((frame.names or [])[:SEARCHED_CELLS])
     for i in [*above[:SEARCHED_ROWS], *below[:SEARCHED_ROWS]]:
-        cells = [whole.text(i, j) for j in range(min(whole.lengths[i], SEARCHED_CELLS))]
-        cells = list(filter(None, cells))
+        cells = list(filter(None, whole.row(i, SEARCHED_CELLS)))
         texts += cells if 2 * len(names.intersection(cells)) > len(cells) else [" ".join(cells)]
     return [text[:2000] for text in texts if re.search(_MISSING, text[:2000], re.I)]
 
@@ -76,20 +71,6 @@ def _is_named(name: str, text: str) -> bool:
     is_common = name.lower() in ("", "a", "data", "value", "values", "missing") or name.isdigit()
     whole_name = rf"(?<!\w){re.escape(name)}(?!\w)"
     return not is_common and name in text and bool(re.search(whole_name, text))
-
-
-def with_bracketed_headings(frame: Frame, notes: list[str]) -> Frame:
-    """In the units (m) (1) (K), or the names (1) (2) (3), no cell is negative: (1) becomes [1]."""
-    corner = frame.values[:HEADING_ROWS, :SEARCHED_CELLS].real
-    for i in np.flatnonzero(((corner <= 0) & (corner % 1 == 0)).any(axis=1)).tolist():
-        cells = [frame.text(i, j) for j in range(min(frame.lengths[i], SEARCHED_CELLS))]
-        inside = [cell[1:-1] for cell in cells if cell[:1] + cell[-1:] == "()"]
-        counts = inside == [str(k + 1) for k in range(max(len(inside), 2))]
-        if len(inside) >= len(cells) - 1 and (counts or not all(map(is_number, inside))):
-            words = [re.sub(r"^\((\W?\d+)\)$", r"[\1]", cell) for cell in frame.row(i)]
-            if not any(map(is_number, words)):
-                frame = frame.with_words_in_row(i, words)
-    return frame
 
 
 def accounting_notes(frame: Frame) -> list[str]:

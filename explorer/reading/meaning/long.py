@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from enum import IntEnum
 from itertools import combinations
 from typing import NamedTuple
@@ -219,16 +218,9 @@ def _spread(
     values = np.full((len(firsts), name.levels), np.nan, numbers.dtype)
     values[row, name.codes] = numbers
     kept = sorted(key.column for key in keys if (key.codes[firsts][row] == key.codes).all())
-    beside, wide = frame.with_columns(kept).with_rows(firsts), Frame.of_array(values)
+    beside = frame.with_columns(kept).with_rows(firsts)
     names = frame.with_rows(np.unique(name.codes, return_index=True)[1]).keys(name.column)
-    wide = replace(
-        beside,
-        values=np.hstack([beside.values, wide.values]),
-        has_text=np.hstack([beside.has_text, wide.has_text]),
-        cells=np.hstack([beside.cells, wide.cells]),
-        columns=np.arange(1, len(kept) + name.levels + 1),
-        names=[*map(frame.name, kept), *names],
-    )
+    wide = beside.joined([Frame.of_array(values)], [*map(frame.name, kept), *names])
     by = " and ".join(quoted(frame.name(key.column)) for key in observation)
     notes = [
         f"Made the long table wide: a row for each {by}, and a column of "

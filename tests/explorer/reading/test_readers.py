@@ -315,3 +315,15 @@ def test_observed(data):
 def test_a_matrix_is_not_observed_eigenvalues():
     with pytest.raises(ValueError, match="symmetric matrix"):
         read_observed("file", CSV.encode())
+
+
+@pytest.mark.parametrize("names", ["2019,2020,2021", "400,402.5,405", "1,2,3"])
+def test_a_matrix_may_be_headed_by_numbers(names):
+    assert np.array_equal(covariance(f"{names}\n{CSV}")[0].matrix.array, MATRIX)
+
+
+def test_whole_numbers_above_written_decimals_are_names():
+    values = np.random.default_rng(0).integers(10, 900, (30, 4)).astype(float)
+    rows = "".join(",".join(map(str, row)) + "\n" for row in values.tolist())
+    assert read_table("t", f"50,100,250,500\n{rows}".encode()).values.shape == (30, 4)
+    assert read_table("t", f"50.0,100.0,250.0,500.0\n{rows}".encode()).values.shape == (31, 4)

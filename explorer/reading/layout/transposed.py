@@ -1,4 +1,4 @@
-"""The columns that name and describe the variables, in a file with a row for each variable."""
+"""A file with a row for each variable, and the columns in it that name and describe them."""
 
 import re
 
@@ -16,22 +16,44 @@ _ANNOTATION = re.compile(
     r"|log2?[ _.]?(fc|fold_?change)|p[ _.-]?val(ue)?|padj|fdr)",
     re.I,
 )
+#: Under these headings the names are numbers, such as wavelengths or Entrez IDs.
+_NAMED_BY_NUMBER = re.compile(r"wave|gene|probe|entrez|id_ref", re.I)
 #: A row is judged by this many of its cells.
 JUDGED_CELLS = 60
 
 
-def without_annotations(transposed: Frame, notes: list[str]) -> Frame:
+def transposed_table(frame: Frame, notes: list[str]) -> Frame:
+    """A row for each observation, below one row of names."""
+    frame = frame.with_names_as_row() if frame.names else _without_title(frame, notes)
+    frame = frame.transpose()
+    return _without_annotations(frame.with_rows(frame.lengths > 0), notes)
+
+
+def _without_title(frame: Frame, notes: list[str]) -> Frame:
+    """It would become a column. R leaves out the corner above its row names."""
+    lengths, width = frame.lengths, frame.lengths[-1]
+    ends_in_number = frame.has_number[np.arange(len(lengths)), lengths - 1]
+    start = int(((lengths >= width - 1) | ends_in_number).argmax())
+    if start:
+        notes.append(f"Left out row {frame.rows[0]}, before the data: {frame.excerpt(0)}.")
+    frame = frame.with_rows(slice(start, None))
+    if lengths[start] == width - 1 and not frame.has_number[-1, 0] and not ends_in_number[start]:
+        frame = frame.with_words_in_row(0, ["", *frame.row(0)])
+    return frame
+
+
+def _without_annotations(transposed: Frame, notes: list[str]) -> Frame:
     """One row of names stays, at the top. The other annotations would pass for observations."""
     head = transposed.with_columns(range(min(JUDGED_CELLS, len(transposed.columns))))
     maybe = np.flatnonzero(~head.has_number.all(axis=1))
     wordy = [i for i in maybe.tolist() if _is_words(head, i)]
     described = [i for i in maybe.tolist() if _ANNOTATION.fullmatch(head.text(i, 0))]
-    if not wordy or (_names_by_number(head) and 0 not in wordy):
+    if not wordy or (_NAMED_BY_NUMBER.search(head.text(0, 0)) and 0 not in wordy):
         names = 0
     else:  # the first that tells the variables apart
         distinct = (i for i in wordy if len(set(head.row(i))) > 0.8 * len(head.columns))
         names = next(distinct, wordy[0])
-        if 0 not in wordy and (not head.text(0, 0) or INDEX_NAME.fullmatch(head.text(0, 0))):
+        if 0 not in wordy and INDEX_NAME.fullmatch(head.text(0, 0)):
             described.append(0)
     gone = sorted({*wordy, *described} - {names})
     if gone:
@@ -48,8 +70,3 @@ def _is_words(head: Frame, i: int) -> bool:
     cells = head.row(i)[1:]
     words = sum(not (head.has_number[i, j] or is_missing(c)) for j, c in enumerate(cells, 1))
     return bool(words > 2 + 3 * head.has_number[i, 1:].sum())
-
-
-def _names_by_number(head: Frame) -> bool:
-    """Whether the first row has wavelengths, or numbers such as Entrez IDs, as the names."""
-    return bool(re.search(r"wave|gene|probe|entrez|id_ref", head.text(0, 0), re.I))
