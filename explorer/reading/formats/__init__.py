@@ -1,16 +1,17 @@
 """Step 1, bytes → cells or arrays. The content decides the format."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
 from ..sizes import check_bytes
 from .archives import read_gzip, read_zip
-from .arff import is_arff, read_arff
+from .arff import ARFF_START, read_arff
 from .cells import File, Parsed, reporting_damage
-from .expression import is_gct, is_series_matrix, read_gct, read_series_matrix
+from .expression import GCT_START, GEO_START, read_gct, read_series_matrix
 from .foreign import refuse_foreign
 from .matlab import is_mat, read_mat
-from .matrix_market import is_matrix_market, read_matrix_market
+from .matrix_market import BANNER, read_matrix_market
 from .npy import read_npy
 from .parquet import read_parquet
 from .text import plain_lines, read_text
@@ -28,8 +29,8 @@ class Format(NamedTuple):
     read: Callable[[File, list[str]], Parsed | File]
 
 
-def _starts_with(*signatures: bytes) -> Callable[[File], bool]:
-    return lambda file: file.data.startswith(signatures)
+def _starts_with(signature: bytes | re.Pattern[bytes]) -> Callable[[File], bool]:
+    return lambda file: bool(re.match(signature, file.data))
 
 
 #: The first that matches reads the file. Anything else is read as text.
@@ -39,14 +40,14 @@ FORMATS = (
     Format("xls", _starts_with(b"\xd0\xcf\x11\xe0"), read_workbook),
     Format(".mat", is_mat, read_mat),
     Format("gzip", _starts_with(b"\x1f\x8b"), read_gzip),
-    Format(ZIP_NAMES, _starts_with(b"PK\3\4", b"PK\5\6"), read_zip),
+    Format(ZIP_NAMES, _starts_with(b"PK\3\4|PK\5\6"), read_zip),
 )
 #: These see the text in UTF-8, with line feeds. Any other text is a plain table.
 TEXT_FORMATS = (
-    Format("Matrix Market", is_matrix_market, read_matrix_market),
-    Format("ARFF", is_arff, read_arff),
-    Format("GCT", is_gct, read_gct),
-    Format("GEO", is_series_matrix, read_series_matrix),
+    Format("Matrix Market", _starts_with(BANNER), read_matrix_market),
+    Format("ARFF", _starts_with(ARFF_START), read_arff),
+    Format("GCT", _starts_with(GCT_START), read_gct),
+    Format("GEO", _starts_with(GEO_START), read_series_matrix),
 )
 
 

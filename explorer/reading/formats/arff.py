@@ -11,7 +11,7 @@ from ..sizes import check_extent
 from ..words import quoted
 from .cells import File, Parsed
 
-_START = re.compile(rb'(?:\s*+"?%.*+)*+\s*+"?@(?:relation|attribute)\b', re.I)
+ARFF_START = re.compile(rb'(?:\s*+"?%.*+)*+\s*+"?@(?:relation|attribute)\b', re.I)
 _QUOTED = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(\S.*)", re.I)
 #: A value with its quotation marks, a comma or brace, or a comment.
@@ -27,10 +27,6 @@ class Attribute(NamedTuple):
     is_numeric: bool
     #: What a sparse row means by leaving it out: 0, or the first of its classes.
     default: str
-
-
-def is_arff(file: File) -> bool:
-    return bool(_START.match(file.data))
 
 
 def read_arff(file: File, notes: list[str]) -> Parsed:

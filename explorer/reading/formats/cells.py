@@ -101,16 +101,11 @@ def frame_of(
     for chunk in filter(len, rest):
         rows = slice(rows.stop, rows.stop + len(chunk))
         numeric = np.array([dtype.kind in "iuf" for dtype in chunk.dtypes])
-        for run in np.split(np.arange(len(numeric)), np.flatnonzero(np.diff(numeric)) + 1):
-            if numeric[run[0]]:
-                columns = slice(run[0], run[-1] + 1)
-                block = chunk if numeric.all() else chunk.iloc[:, columns]
-                values[rows, columns] = block.to_numpy(float, na_value=np.nan)
-                continue
-            for j in run:
-                numbers, texts = _numbers_and_texts(chunk.iloc[:, j])
-                fill((rows, j), texts)
-                np.copyto(values[rows, j], numbers, where=~np.isnan(numbers))
+        values[rows, np.flatnonzero(numeric)] = chunk.loc[:, numeric].astype(float)
+        for j in np.flatnonzero(~numeric).tolist():
+            numbers, texts = _numbers_and_texts(chunk.iloc[:, j])
+            fill((rows, j), texts)
+            np.copyto(values[rows, j], numbers, where=~np.isnan(numbers))
     frame = Frame(values, has_text, cells, np.asarray(lines), np.arange(1, width + 1))
     return frame.with_rows(frame.lengths > 0) if width else frame
 

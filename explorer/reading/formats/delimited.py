@@ -182,20 +182,16 @@ def _separator(lines: list[str]) -> str:
     # A few long lines tell as much as many short ones.
     sizes = accumulate(map(len, sample))
     sample = sample[: max(sum(size < 10_000 for size in sizes), 12)]
-    best, least = SPACES, 2.0
+    shares = {}
     for separator in ("\t", ";", ",", "|", ALIGNED, SPACES):
         try:
             rows = [row for _, row in _split(sample, separator)]
         except ValueError:
             rows = [row for _, row in _split((s.replace('"', "") for s in sample), separator)]
         data = [row for row in rows if any(map(is_number, row))]
-        present = sum(separator in line for line in sample)
-        if not data or (separator != SPACES and 2 * present < len(data)):
-            continue
-        if separator != SPACES and not any(
-            separator in line and any(map(is_number, row))
-            for line, row in zip(sample, rows, strict=False)
-        ):
+        present = [row for line, row in zip(sample, rows, strict=False) if separator in line]
+        splits_data = 2 * len(present) >= len(data) and any(row in data for row in present)
+        if not data or not (splits_data or separator == SPACES):
             continue
         cells = [cell for row in rows[len(rows) // 2 :] for cell in row if cell]
         share = sum(map(_is_unsplit, cells)) / max(len(cells), 1)
@@ -203,9 +199,8 @@ def _separator(lines: list[str]) -> str:
             continue
         if share < 0.2:
             return separator
-        if share < least:
-            best, least = separator, share
-    return best
+        shares[separator] = share
+    return min(shares, key=shares.__getitem__, default=SPACES)
 
 
 def _is_unsplit(cell: str) -> bool:

@@ -9,18 +9,14 @@ from .cells import File, Parsed
 from .text import read_text
 
 #: The version; then the numbers of genes and samples, and from 1.3 of annotations on each.
-_GCT = re.compile(
+GCT_START = re.compile(
     rb'"?#1\.[23]"?[\s,;]*\n(\d+)[ \t,;]+(\d+)(?:[ \t,;]+(\d+)[ \t,;]+(\d+))?[\s,;]*\n(.*\n?)'
 )
-_GEO = re.compile(rb'\s*"?!(series|sample)_', re.I)
-
-
-def is_gct(file: File) -> bool:
-    return bool(_GCT.match(file.data))
+GEO_START = re.compile(rb'(?=\s*"?!(?i:series|sample)_).*?!series_matrix_table_begin', re.DOTALL)
 
 
 def read_gct(file: File, notes: list[str]) -> Parsed:
-    data, start = file.data, _GCT.match(file.data)
+    data, start = file.data, GCT_START.match(file.data)
     assert start
     genes, samples = int(start[1]), int(start[2])
     on_genes, on_samples = int(start[3] or 1), int(start[4] or 0)
@@ -37,10 +33,6 @@ def read_gct(file: File, notes: list[str]) -> Parsed:
         notes.append(f"Left out the annotations: {on_genes} column(s) and {on_samples} row(s).")
     values = np.r_[0, 1 + on_genes : len(frame.columns)]
     return Parsed(frame.with_columns(values), notes, variables_in_rows=True)
-
-
-def is_series_matrix(file: File) -> bool:
-    return bool(_GEO.match(file.data)) and b"!series_matrix_table_begin" in file.data
 
 
 def read_series_matrix(file: File, notes: list[str]) -> Parsed:

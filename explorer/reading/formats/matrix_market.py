@@ -11,15 +11,11 @@ from .cells import File, Parsed
 from .npy import dense
 
 #: Loose, since coordinates that are read as plain text look like a table of three columns.
-_BANNER = re.compile(rb"\s*.{0,8}%Matrix ?Market[ \t]*(.*)", re.I)
+BANNER = re.compile(rb"\s*.{0,8}%Matrix ?Market[ \t]*(.*)", re.I)
 _COMMENT = re.compile(rb"%.*")
 _NUMBERS = re.compile(rb"(?:\s*+[-+]?(?:(?:\d++\.?\d*+|\.\d++)(?:e[-+]?\d++)?|nan|inf)(?!\S))*+\s*")
 #: How many numbers make one value, for the fields in which that is not one.
 _PARTS = {"pattern": 0, "complex": 2}
-
-
-def is_matrix_market(file: File) -> bool:
-    return bool(_BANNER.match(file.data))
 
 
 def read_matrix_market(file: File, notes: list[str]) -> Parsed:
@@ -55,7 +51,7 @@ def read_matrix_market(file: File, notes: list[str]) -> Parsed:
 
 def _as_scipy_needs(data: bytes) -> bytes:
     """With the same lines. SciPy would read 1.5D+02 as 1.5, and so also 1.5x and 1.5,2."""
-    kind = re.sub(rb"\S*integer", b"real", _BANNER.findall(data[:1000])[0].lower())
+    kind = re.sub(rb"\S*integer", b"real", BANNER.findall(data[:1000])[0].lower())
     body = _COMMENT.sub(b"", data).lower().replace(b"d", b"e")
     if (numbers := _NUMBERS.match(body)) and (end := numbers.end()) < len(body):
         line = body.count(b"\n", 0, end) + 1

@@ -14,15 +14,7 @@ from ..frame import Frame, is_whole
 from ..layout import Arrays, Block
 from ..numerals import is_missing
 from ..words import all_quoted, quoted
-from .eigenvalues import (
-    as_column,
-    bare_numbers,
-    eigenvalues,
-    named_columns,
-    names_multiplicities,
-    scree_column,
-    without_other_columns,
-)
+from .eigenvalues import as_list, bare_numbers, eigenvalues, names_multiplicities
 from .repair import repaired, square_from_rows
 
 _TABLE_HINT = "load observations as a data table (--data)"
@@ -61,9 +53,8 @@ def _from_arrays(arrays: dict[str, Array], notes: list[str]) -> list[Covariance]
     for name in kept:
         stack = _unstacked(arrays[name], notes)
         for k, block in enumerate(stack, 1):
-            parts = [quoted(name)] if len(kept) > 1 else []
-            parts += [f"matrix {k}"] if len(stack) > 1 else []
-            blocks.append((", ".join(parts), block))
+            title = f"{quoted(name)}, " * (len(kept) > 1) + f"matrix {k}, " * (len(stack) > 1)
+            blocks.append((title, block))
     _check_count(len(blocks))
     if len(kept) > 1:
         notes.append(f"Read in this order: {all_quoted(kept)}.")
@@ -79,16 +70,10 @@ def _from_arrays(arrays: dict[str, Array], notes: list[str]) -> list[Covariance]
 
 
 def _from_frame(frame: Frame, notes: list[str], in_stack: bool = False) -> Covariance:
-    if scree := scree_column(frame, notes):
-        return _diagonal(scree, notes)
     frame = bare_numbers(frame, notes)
-    (rows, columns), named = frame.values.shape, named_columns(frame)
-    if rows == 1 and columns == 2 and named:
-        return _diagonal(frame.with_columns(named), notes)
-    if min(rows, columns) == 1:
-        return _diagonal(as_column(frame), notes)
-    if named:
-        return _diagonal(without_other_columns(frame, named, notes), notes)
+    if listed := as_list(frame, notes):
+        return _diagonal(listed, notes)
+    rows, columns = frame.values.shape
     if rows == columns:
         return _matrix(frame, notes) if rows > 2 or in_stack else _two_by_two(frame, notes)
     if columns == 2:
@@ -157,7 +142,7 @@ def _matrix(frame: Frame, notes: list[str]) -> Covariance:
             lambda at: f"row {frame.rows[int(at[1]) - 1]}, column {frame.columns[int(at[2]) - 1]}",
             str(error),
         )
-        asymmetric = np.abs(entries - entries.conj().T).mean() > 0.1 * np.abs(entries).std()
+        asymmetric = _asymmetry(entries).mean() > 0.1 * np.abs(entries).std()
         hint = f". Or {_TABLE_HINT}" if asymmetric and size > 3 else ""
         raise ValueError(message + hint) from None
 
@@ -165,12 +150,9 @@ def _matrix(frame: Frame, notes: list[str]) -> Covariance:
 def _from_eigenvectors(arrays: dict[str, Array]) -> Array | None:
     """V diag(w) Vᴴ from a saved `eigh`, or from MATLAB's [V, D]. Only w if V is incomplete."""
     for values, vectors in permutations(arrays.values(), 2) if len(arrays) == 2 else ():
-        if (
-            values.ndim == 2
-            and values.shape == vectors.shape
-            and np.count_nonzero(values) == np.count_nonzero(values.diagonal())
-            and not np.allclose(vectors, vectors.conj().T)
-        ):
+        are_alike = values.ndim == 2 and values.shape == vectors.shape
+        is_diagonal = are_alike and np.count_nonzero(values) == np.count_nonzero(values.diagonal())
+        if is_diagonal and not np.allclose(vectors, vectors.conj().T):
             values = values.diagonal()
         values = values.squeeze()
         if values.ndim == 1 and vectors.ndim == 2 and vectors.shape[1] == len(values):
@@ -184,30 +166,27 @@ def _from_eigenvectors(arrays: dict[str, Array]) -> Array | None:
 
 
 def _unstacked(array: Array, notes: list[str]) -> list[Array]:
-    shape = "×".join(map(str, array.shape))
-    if array.ndim == 4 and array.shape[2] == 1 and array.shape[0] == array.shape[1]:
-        array, last = array[:, :, 0], True
-    else:
-        array = array.squeeze()
-        if array.ndim < 3:
-            if array.size > 2 * MAX_DIAGONAL_SIZE and array.shape[0] != array.shape[-1]:
-                raise ValueError(
-                    f"The array is {shape}; the limit is {MAX_DIAGONAL_SIZE:,} eigenvalues"
-                )
-            return [array if array.ndim == 2 else array.reshape(-1, 1)]
-        first, last = array.shape[1] == array.shape[2], array.shape[0] == array.shape[1]
-        if array.ndim > 3 or not (first or last):
-            raise ValueError(f"The array is {shape}; a stack is K×M×M, M×M×K or M×M×1×K")
-        if first and last:
-            _check_count(len(array))
-            cube = array.astype(complex)
-            skew = [np.abs(cube - cube.swapaxes(*axes).conj()).max() for axes in ((1, 2), (0, 1))]
-            last = bool(skew[1] < skew[0])
-            notes.append(f"The array is {shape}; it was read as {'M×M×K' if last else 'K×M×M'}.")
-    stack = np.moveaxis(array, 2, 0) if last else array
-    _check_count(len(stack))
-    _check_size(stack.shape[1])
-    return list(stack)
+    shape, array = "×".join(map(str, array.shape)), array.squeeze()
+    if array.ndim < 3:
+        if array.size > 2 * MAX_DIAGONAL_SIZE and array.shape[0] != array.shape[-1]:
+            raise ValueError(
+                f"The array is {shape}; the limit is {MAX_DIAGONAL_SIZE:,} eigenvalues"
+            )
+        return [array if array.ndim == 2 else array.reshape(-1, 1)]
+    stacks = {"K×M×M": array, "M×M×K": np.moveaxis(array, 2, 0)}
+    fitting = [form for form, stack in stacks.items() if stack.shape[1:] == (stack.shape[1],) * 2]
+    if not fitting:
+        raise ValueError(f"The array is {shape}; a stack is K×M×M, M×M×K or M×M×1×K")
+    _check_count(len(stacks[fitting[0]]))
+    _check_size(array.shape[1])
+    if len(fitting) > 1:
+        fitting.sort(key=lambda form: _asymmetry(stacks[form].astype(complex)).max())
+        notes.append(f"The array is {shape}; it was read as {fitting[0]}.")
+    return list(stacks[fitting[0]])
+
+
+def _asymmetry(matrices: Array) -> Array:
+    return np.asarray(np.abs(matrices - matrices.conj().swapaxes(-1, -2)))
 
 
 def _check_count(count: int) -> None:
@@ -221,4 +200,4 @@ def _check_size(size: int) -> None:
 
 
 def _with_title(title: str, sentence: str) -> str:
-    return f"In {title}, {sentence[0].lower()}{sentence[1:]}" if title else sentence
+    return f"In {title}{sentence[0].lower()}{sentence[1:]}" if title else sentence

@@ -34,7 +34,7 @@ def as_draws(found: Block | Arrays) -> Draws:
     if isinstance(found, Arrays):
         frame = _one_array(found.by_name, notes)
     else:
-        frame = scree_column(found.frame, notes) or bare_numbers(found.frame, notes)
+        frame = bare_numbers(found.frame, notes)
     return Draws(np.atleast_2d(_observed(frame, notes)), notes)
 
 
@@ -54,17 +54,15 @@ def _one_array(arrays: dict[str, Array], notes: list[str]) -> Frame:
 
 def _observed(frame: Frame, notes: list[str]) -> Array:
     rows, columns = frame.values.shape
-    if columns > 1 and (named := named_columns(frame)):
-        values = eigenvalues(without_other_columns(frame, named, notes), notes)
-        if len(named) == 1:
-            return values[:, 0]
-        if not is_whole(values[:, 1]) or not values[:, 1].any():
-            raise ValueError("The multiplicities of observed eigenvalues must be whole counts")
-        _check_count(values[:, 1].sum())
-        notes.append(f"Repeated each eigenvalue as often as {quoted(frame.name(named[1]))} says.")
-        return np.repeat(values[:, 0], values[:, 1].astype(int))
-    if min(rows, columns) == 1:
-        return eigenvalues(as_column(frame), notes).ravel()
+    if listed := as_list(frame, notes):
+        values, *others = eigenvalues(listed, notes).T
+        for counts in others:
+            if not is_whole(counts) or not counts.any():
+                raise ValueError("The multiplicities of observed eigenvalues must be whole counts")
+            _check_count(counts.sum())
+            notes.append(f"Repeated each eigenvalue as often as {quoted(listed.name(1))} says.")
+            values = np.repeat(values, counts.astype(int))
+        return np.asarray(values)
     if frame.counts_rows(0):
         notes.append("Left out the first column, which numbers the rows.")
         return _observed(frame.with_columns(range(1, columns)), notes)
@@ -97,10 +95,7 @@ def _check_count(count: float) -> None:
 
 def eigenvalues(frame: Frame, notes: list[str]) -> Array:
     """Real values of 0 or more, allowing for the rounding of an eigensolver."""
-    if frame.values.shape[0] > MAX_DIAGONAL_SIZE:
-        raise ValueError(
-            f"The file has {len(frame.rows):,} eigenvalues; the limit is {MAX_DIAGONAL_SIZE:,}"
-        )
+    _check_count(len(frame.rows))
     values = frame.finite()
     noise = 1e-6 * np.abs(values).max(axis=0).astype(float)
     for bad, cause in ((abs(values.imag) > noise, "not real"), (values.real < -noise, "negative")):
@@ -114,13 +109,19 @@ def eigenvalues(frame: Frame, notes: list[str]) -> Array:
     return values.real.astype(float).clip(0)
 
 
-def as_column(frame: Frame) -> Frame:
-    """A single row or column, as a column."""
-    return frame if len(frame.columns) == 1 else frame.transpose()
+def as_list(frame: Frame, notes: list[str]) -> Frame | None:
+    """A column of eigenvalues and any of multiplicities, if the names or the shape say which."""
+    (rows, columns), named = frame.values.shape, _named_columns(frame)
+    if named and (rows > 1 or columns <= len(named) + 1 or _is_scree(frame)):
+        notes += [f"Left out {quoted(frame.name(j))}." for j in range(columns) if j not in named]
+        return frame.with_columns(named)
+    if columns == 1:
+        return frame
+    return frame.transpose() if rows == 1 else None
 
 
 def bare_numbers(frame: Frame, notes: list[str]) -> Frame:
-    return _unwrapped(_without_index(frame, notes), notes)
+    return _scree_column(frame, notes) or _unwrapped(_without_index(frame, notes), notes)
 
 
 def _without_index(frame: Frame, notes: list[str]) -> Frame:
@@ -131,8 +132,9 @@ def _without_index(frame: Frame, notes: list[str]) -> Frame:
         surplus = columns == rows + 1 > 3 and frame.counts_rows(0)
         if not (named or surplus or (frame.is_text(0) and (rows > 1 or name is None))):
             break
-        if frame.names and columns == rows + 1:
-            _check_order(frame)
+        down, across = frame.texts(0), (frame.names or [])[1:]
+        if down != across and sorted(down) == sorted(across):
+            raise ValueError("The matrix names its rows and columns in different orders; sort them")
         notes.append(f"Left out column {frame.columns[0]}, which names or numbers the rows.")
         frame = frame.with_columns(range(1, columns))
     last = len(frame.columns) - 1
@@ -140,12 +142,6 @@ def _without_index(frame: Frame, notes: list[str]) -> Frame:
         notes.append(f"Left out {quoted(frame.name(last))}, which is text.")
         return frame.with_columns(range(last))
     return frame
-
-
-def _check_order(frame: Frame) -> None:
-    rows, columns = frame.texts(0), (frame.names or [])[1:]
-    if rows != columns and sorted(rows) == sorted(columns):
-        raise ValueError("The matrix's rows and columns are named in different orders; sort them")
 
 
 def _unwrapped(frame: Frame, notes: list[str]) -> Frame:
@@ -167,7 +163,7 @@ def names_multiplicities(name: str) -> bool:
     return has_word(name, f"{_COUNT}|{_SHARE}") and not has_word(name, "variance|cum\\w*")
 
 
-def named_columns(frame: Frame) -> list[int]:
+def _named_columns(frame: Frame) -> list[int]:
     """The columns that the header calls eigenvalues and multiplicities."""
     names = frame.names or []
     shares = [j for j, name in enumerate(names) if names_multiplicities(name)]
@@ -190,48 +186,31 @@ def named_columns(frame: Frame) -> list[int]:
         if whole and not has_word(names[1], f"{_OF_VARIANCE}|index|rank|component"):
             shares = [1]
     # A column proportional to the eigenvalues holds shares of variance, not multiplicities.
-    eigenvalues = frame.values[:, values[0]].real
-    return values + [
-        j
-        for j in shares
-        if len(eigenvalues) < 3 or not _in_proportion(frame.values[:, j].real, eigenvalues)
-    ]
+    return values + [j for j in shares if not _in_proportion(*frame.values[:, [j, *values]].real.T)]
 
 
-def without_other_columns(frame: Frame, named: list[int], notes: list[str]) -> Frame:
-    others = (j for j in range(len(frame.columns)) if j not in named)
-    notes += [f"Left out {quoted(frame.name(j))}." for j in others]
-    return frame.with_columns(named)
-
-
-def scree_column(frame: Frame, notes: list[str]) -> Frame | None:
-    """The variances in a PCA summary with no column named as eigenvalues. R puts them in a row."""
-    if named_columns(frame):
+def _scree_column(frame: Frame, notes: list[str]) -> Frame | None:
+    """The variances in a PCA summary with no column named as eigenvalues."""
+    if _named_columns(frame):
         return None
-    for table in (frame, _by_rows(frame)):
-        if not (table and table.names) or not any(has_word(n, _OF_VARIANCE) for n in table.names):
-            continue
-        for j, name in enumerate(table.names):
-            squared = has_word(name, _DEVIATION)
-            if has_word(name, _OF_VARIANCE) or not (
-                squared or has_word(name, f"{EIGENVALUE}|total|variances?")
-            ):
-                continue
-            squares = "the squares of " if squared else ""
+    if not _is_scree(frame) and len(frame.rows) <= 6 and frame.is_text(0):  # R puts them in a row
+        frame = replace(frame.transpose().with_rows(slice(1, None)), names=frame.texts(0))
+    for j, name in enumerate(frame.titles if _is_scree(frame) else ()):
+        is_variance = has_word(name, f"{EIGENVALUE}|total|variances?|{_DEVIATION}")
+        if is_variance and not has_word(name, _OF_VARIANCE):
+            column = frame.with_columns([j])
+            squares = "the squares of " * has_word(name, _DEVIATION)
             notes.append(f"Read a scree table, and took {squares}{quoted(name)}.")
-            column = table.with_columns([j])
-            return replace(column, values=column.values**2) if squared else column
+            return replace(column, values=column.values**2) if squares else column
     return None
 
 
-def _by_rows(frame: Frame) -> Frame | None:
-    if len(frame.rows) > 6 or len(frame.columns) < 2 or not frame.is_text(0):
-        return None
-    return replace(frame.transpose().with_rows(slice(1, None)), names=frame.texts(0))
+def _is_scree(frame: Frame) -> bool:
+    return bool(frame.values.size) and any(has_word(n, _OF_VARIANCE) for n in frame.names or ())
 
 
 def _in_proportion(shares: Array, values: Array) -> bool:
-    if np.ptp(values) == 0 or not shares.sum():
+    if len(values) < 3 or np.ptp(values) == 0 or not shares.sum():
         return False
     error = np.abs(shares / shares.sum() - values / values.sum()).max()
     return bool(error < 0.02 * values.max() / values.sum())
