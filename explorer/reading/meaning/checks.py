@@ -27,6 +27,8 @@ RANDOM_WALK_BOUND = 42
 #: Rows are far out if their squared length is this many times that of all others. With Student
 #: rows of ν degrees of freedom that has a chance of about FAR^(−ν/2), so 1% at ν = 4.
 FAR, MOST_FAR_ROWS = 10, 5
+#: 9, 99, 9.9, 999, 99.9 and so on.
+_NINES = [(10**digits - 1) / 10**k for digits in range(1, 16) for k in range(digits)]
 
 
 class Seen(NamedTuple):
@@ -63,21 +65,14 @@ def _missing_value_codes(seen: Seen) -> Iterator[Question]:
     """A column's least or greatest value, set apart by more than the range of its other values."""
     values, names, found = seen.values.real, seen.names, dict[float, list[int]]()
     for extremes in np.fmin.reduce(values), np.fmax.reduce(values):
-        is_extreme = values == extremes
-        low = np.fmin.reduce(values, where=~is_extreme, initial=np.inf)
-        high = np.fmax.reduce(values, where=~is_extreme, initial=-np.inf)
-        gaps = np.maximum(low - extremes, extremes - high) / (high - low)
-        # The one negative value among positive numbers is apart by its sign.
-        gaps[(extremes <= -1) & (extremes % 1 == 0) & (low >= 0) & (high > 2)] = np.inf
-        # Counts that are mostly 0 have gaps by chance.
-        is_varied = np.sum(values == low, axis=0) <= np.sum((values > low) & ~is_extreme, axis=0)
-        repeats = (is_extreme.sum(axis=0) > 1) & (len(values) >= FEWEST_ROWS)
-        for j in np.flatnonzero((gaps >= 1) & is_varied).tolist():
-            digits = f"{abs(extremes[j]):.15g}".replace(".", "")
-            # The less a value looks like a code, the more evidence it needs.
-            is_code = not digits.strip("9") and (len(digits) > 1 or repeats[j])
-            if is_code or (repeats[j] and gaps[j] > (1 if extremes[j] == 0 else 3)):
-                found.setdefault(float(extremes[j]), []).append(j)
+        repeats = (np.sum(values == extremes, axis=0) > 1) & (len(values) >= FEWEST_ROWS)
+        # The less a value looks like a code, the more evidence it needs.
+        is_code = np.isin(abs(extremes), _NINES) & (repeats | (abs(extremes) != 9))
+        tried = np.flatnonzero(is_code | repeats)
+        gaps = _gaps(values[:, tried], extremes[tried])
+        needed = np.where(extremes[tried] == 0, 1, 3)
+        for j in tried[np.where(is_code[tried], gaps >= 1, gaps > needed)].tolist():
+            found.setdefault(float(extremes[j]), []).append(j)
     for code in sorted(found, key=lambda code: -len(found[code]))[:MOST_OFFERED]:
         counts, text = np.sum(values == code, axis=0), f"{code:.15g}"
         cells, columns = int(counts[found[code]].sum()), [names[j] for j in found[code]]
@@ -90,6 +85,17 @@ def _missing_value_codes(seen: Seen) -> Iterator[Question]:
         )
 
 
+def _gaps(values: Array, extremes: Array) -> Array:
+    """How far each column's extreme is from its other values, in units of their range."""
+    others = np.where(values == extremes, np.nan, values)
+    low, high = np.fmin.reduce(others), np.fmax.reduce(others)
+    gaps = np.maximum(low - extremes, extremes - high) / (high - low)
+    # The one negative value among positive numbers is apart by its sign.
+    gaps[(extremes <= -1) & (extremes % 1 == 0) & (low >= 0) & (high > 2)] = np.inf
+    # Counts that are mostly 0 have gaps by chance.
+    return np.where(np.sum(others == low, axis=0) <= np.sum(others > low, axis=0), gaps, 0)
+
+
 def _far_rows(seen: Seen) -> Iterator[Question]:
     """Each column is scaled by its range without the few largest and smallest values."""
     values, frame = seen.values.real, seen.block.frame
@@ -99,12 +105,14 @@ def _far_rows(seen: Seen) -> Iterator[Question]:
     present, most = np.sum(~np.isnan(sample), axis=0), min(MOST_FAR_ROWS, len(values) // 10)
     ranks = np.array([np.minimum(most, present // 2), np.maximum(present - 1 - most, 0)])
     low, high = np.take_along_axis(sample, ranks, axis=0)
-    squares = np.nan_to_num((values - (low + high) / 2) / np.where(high > low, high - low, np.inf))
-    lengths = np.einsum("ij,ij->i", squares, squares)
+    scaled = values - (low + high) / 2
+    scaled /= np.where(high > low, high - low, np.inf)
+    scaled[np.isnan(scaled)] = 0
+    lengths = np.einsum("ij,ij->i", scaled, scaled)
     order = np.argsort(-lengths)[: most + 1]
     for count in np.flatnonzero(lengths[order[:-1]] > FAR * lengths[order[1:]])[-1:] + 1:
         i, rows = order[0], sorted(frame.rows[order[:count]].tolist())
-        j = seen.roles.variables[np.abs(squares[i]).argmax()]
+        j = seen.roles.variables[np.abs(scaled[i]).argmax()]
         remedies = [Remedy(f"Leave {'it' if count == 1 else 'them'} out", "drop_row", tuple(rows))]
         if i == 0 and not frame.names:
             remedies.append(Remedy("Take it as the header", "header", "yes"))

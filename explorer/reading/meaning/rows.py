@@ -59,7 +59,8 @@ def usable_rows(
 
     frame, subjects, prefix = frame.with_rows(used), None, ""
     values = frame.with_columns(roles.variables).values
-    values = values.astype(complex) if values.imag.any() else np.array(values.real, float)
+    is_complex = np.iscomplexobj(values) and values.imag.any()
+    values = values.astype(complex) if is_complex else np.array(values.real, float)
     names = _row_names(frame, roles.columns) | {titles[j]: about[j][used].tolist() for j in about}
     if subject is not None:
         given = about[subject][used]

@@ -31,7 +31,8 @@ def is_repeated_id(frame: Frame, j: int) -> bool:
     )
     if not (is_text or (is_named and is_whole(frame.numbers_of(j)))):
         return False
-    counts = Counter(cell for cell in frame.keys(j) if not is_missing(cell))
+    repeats = Counter(frame.keys(j))
+    counts = Counter({cell: count for cell, count in repeats.items() if not is_missing(cell)})
     are_codes = len(counts) > MOST_CLASS_CODES and all(
         re.fullmatch(r"[^\W\d_]+[-_ ]?\d+", cell) for cell in counts
     )

@@ -47,7 +47,7 @@ def as_table(block: Block, options: Options) -> Understood:
         seen = Seen(
             block, options, roles, frame.with_columns(roles.variables).finite(~roles.missing)
         )
-        if (np.abs(seen.values.real) > 1e100).any():
+        if (seen.values.real > 1e100).any() or (seen.values.real < -1e100).any():
             raise ValueError("The table has values above 1e100; scale it down")
         # Another layout makes every other question moot.
         questions = [*asked] or other_orientation(seen) or [*roles.questions, *questions_on(seen)]
