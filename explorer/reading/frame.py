@@ -127,9 +127,8 @@ class Frame:
         part = slice(index[0], index[-1] + 1) if is_run else index
         values, has_text, cells = (a[:, part] for a in (self.values, self.has_text, self.cells))
         names = self.names and [self.names[j] for j in index]
-        return type(self)(
-            values, has_text, cells, self.rows, self.columns[index], names, self.transposed
-        )
+        columns = self.columns[index]
+        return type(self)(values, has_text, cells, self.rows, columns, names, self.transposed)
 
     def with_rows(self, rows: slice | Array) -> Self:
         if isinstance(rows, np.ndarray) and rows.dtype == bool and rows.all():
@@ -219,6 +218,12 @@ class Frame:
 def is_counting(values: Array) -> bool:
     """Whether the values are 0, 1, 2, … or 1, 2, 3, …"""
     return bool(values[0] in (0, 1) and (np.diff(values) == 1).all())
+
+
+def is_monotonic(values: Array) -> bool:
+    """Along the last axis, with ties allowed."""
+    steps = np.diff(values)
+    return bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def is_whole(values: Array) -> bool:

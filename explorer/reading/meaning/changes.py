@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenario.matrix import Array
 from ...scenario.table import Changes
-from ..frame import Frame
+from ..frame import Frame, is_monotonic
 from ..words import quoted
 from .roles import Roles
 
@@ -50,7 +50,7 @@ def _steps(frame: Frame, roles: Roles) -> tuple[Array, Array, str]:
         repeat = len(np.unique(times)) < len(times)
         if group is None and repeat:
             group = roles.label
-        if group is None and repeat and not _is_monotonic(times):
+        if group is None and repeat and not is_monotonic(times):
             raise ValueError(
                 f"{quoted(frame.name(roles.time))} repeats its times, so the changes have no "
                 "order; take the column that tells the series apart as the subject (--groups)"
@@ -72,7 +72,7 @@ def times_in(frame: Frame, j: int) -> Array | None:
         return frame.values[:, j].real
     readings = _readings_as_dates(frame.texts(j))
     # 1/2/2020 is day first or month first. The right reading usually puts the rows in order.
-    if ordered := [times for times in readings if _is_monotonic(times)]:
+    if ordered := [times for times in readings if is_monotonic(times)]:
         return ordered[0]
     if readings and not np.array_equal(readings[0], readings[-1]):
         raise ValueError(
@@ -116,8 +116,3 @@ def _date_key(text: str, day_first: bool) -> tuple[int, ...] | None:
     elif day_first and not year_first:
         rest.reverse()
     return None if len(rest) > 1 and rest[0] > 12 else (year, *rest, *time)
-
-
-def _is_monotonic(times: Array) -> bool:
-    steps = np.diff(times)
-    return bool((steps >= 0).all() or (steps <= 0).all())

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...scenario.matrix import Array
-from ..frame import Frame, is_whole
+from ..frame import Frame, is_monotonic, is_whole
 from ..numerals import UNSAVED, is_missing, sampling
 from ..words import ID_WORD, INDEX_NAME, YEARS, has_word
 
@@ -62,8 +62,8 @@ def kind_of(frame: Frame, j: int) -> str:
     kind = _kind_of_whole_numbers(column, name) if is_whole(column) else ""
     steps = np.diff(column)
     # A coarse clock may repeat a time.
-    is_monotonic = ((steps >= 0).all() or (steps <= 0).all()) and np.mean(steps != 0) > 0.5
-    if kind == "dates" or len(column) < FEWEST_ROWS or not is_monotonic:
+    is_ordered = is_monotonic(column) and np.mean(steps != 0) > 0.5
+    if kind == "dates" or len(column) < FEWEST_ROWS or not is_ordered:
         return kind
     is_first = len(frame.columns) > j + 1 and (j == 0 or (j == 1 and frame.counts_rows(0)))
     # A sorted table of counts may also start with a "frequency", but its steps are uneven.

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenario.limits import MAX_DIAGONAL_SIZE
 from ...scenario.matrix import Array
-from ..frame import Frame, is_whole
+from ..frame import Frame, is_monotonic, is_whole
 from ..layout import Arrays, Block
 from ..words import INDEX_NAME, all_quoted, has_word, quoted, words_of
 
@@ -71,7 +71,7 @@ def _observed(frame: Frame, notes: list[str]) -> Array:
     _check_count(rows * columns)
     values = eigenvalues(frame, notes)
     # A draw runs along the sorted axis, or else the longer one. With a header, it is a column.
-    rows_sorted, columns_sorted = _are_sorted(values), _are_sorted(values.T)
+    rows_sorted, columns_sorted = (v.shape[1] > 2 and is_monotonic(v) for v in (values, values.T))
     in_rows = rows_sorted if rows_sorted != columns_sorted else columns > rows
     draws = values if in_rows and not frame.names else values.T
     middles = np.median(draws, axis=1) + draws.mean(axis=1)
@@ -81,11 +81,6 @@ def _observed(frame: Frame, notes: list[str]) -> Array:
         )
     notes.append(f"Read {len(draws)} draws of {draws.shape[1]} eigenvalues each.")
     return draws
-
-
-def _are_sorted(lines: Array) -> bool:
-    steps = np.diff(lines)
-    return lines.shape[1] > 2 and bool((steps >= 0).all() or (steps <= 0).all())
 
 
 def _check_count(count: float) -> None:

@@ -3,7 +3,6 @@
 import re
 import unicodedata
 from collections import Counter
-from typing import NamedTuple
 
 import numpy as np
 
@@ -19,12 +18,6 @@ from ..words import LABEL_NAME, all_quoted, casefolded, listed, quoted
 MOST_LOST = 0.1
 #: The most columns that one question offers.
 MOST_OFFERED = 3
-
-
-class Labels(NamedTuple):
-    #: Each row's class, and "" where it has none.
-    classes: Array
-    notes: list[str]
 
 
 def could_label(frame: Frame, j: int, kind: str) -> bool:
@@ -44,7 +37,7 @@ def guess_label(block: Block, candidates: list[int]) -> tuple[int | None, list[Q
     declared = [j for j in candidates if j in block.beside or j in block.categorical]
     costly = []
     for group in named, [j for j in candidates if frame.is_text(j)], declared:
-        sizes = {j: _class_sizes(labels_in(frame, j, is_sure=j in named).classes) for j in group}
+        sizes = {j: _class_sizes(frame, j, is_sure=j in named) for j in group}
         lost = {j: rows - sum(sizes[j]) for j in group}
         allowed = rows / 2 if group is named else max(MOST_LOST * rows, 1)
         most = rows if group is named else limits.current().populations
@@ -62,13 +55,12 @@ def guess_label(block: Block, candidates: list[int]) -> tuple[int | None, list[Q
             question = Question(text, [Remedy("Use no label", "label", "")])
             return j, [question] * (lost[j] > MOST_LOST * rows)
     for j, count in costly:
-        if len(_class_sizes(labels_in(frame, j).classes)) < 2:
-            continue
-        text = (
-            f"Is {quoted(names[j])} the label? It was left out, since {count:,} of {rows:,} rows "
-            "are empty there or have a value of their own."
-        )
-        return None, [Question(text, offered([names[j]]))]
+        if len(_class_sizes(frame, j, is_sure=True)) > 1:
+            text = (
+                f"Is {quoted(names[j])} the label? It was left out, since {count:,} of {rows:,} "
+                "rows are empty there or have a value of their own."
+            )
+            return None, [Question(text, offered([names[j]]))]
     return None, []
 
 
@@ -78,16 +70,18 @@ def offered(names: list[str]) -> list[Remedy]:
     return [Remedy(f"Take {quoted(name)}", "label", name) for name in names[:MOST_OFFERED]]
 
 
-def _class_sizes(classes: Array) -> list[int]:
-    return [size for label, size in Counter(classes.tolist()).items() if label and size > 1]
+def _class_sizes(frame: Frame, j: int, is_sure: bool) -> list[int]:
+    counts = Counter(labels_in(frame, j, [], is_sure).tolist())
+    return [size for label, size in counts.items() if label and size > 1]
 
 
-def labels_in(frame: Frame, j: int, is_sure: bool = True) -> Labels:
-    """Merged cells that were saved as text have the label only in each class's first row.
+def labels_in(frame: Frame, j: int, notes: list[str], is_sure: bool = True) -> Array:
+    """Each row's class, and "" where it has none.
 
+    Merged cells that were saved as text have the label only in each class's first row.
     Remarks look alike. So a column is filled down only if it `is_sure` to be labels.
     """
-    texts, notes = frame.keys(j), []
+    texts = frame.keys(j)
     known = {text: _label(text) for text in set(texts)}
     labels = np.array([known[text] for text in texts], object)
     given = np.flatnonzero(labels != "")
@@ -96,7 +90,7 @@ def labels_in(frame: Frame, j: int, is_sure: bool = True) -> Labels:
     if may_be_merged and is_sure:
         labels = np.repeat(labels[given], runs)
         notes.append(f"Filled each label of {quoted(frame.name(j))} down over the empty cells.")
-    return Labels(_in_one_case(labels, notes), notes)
+    return _in_one_case(labels, notes)
 
 
 def _label(text: str) -> str:

@@ -106,9 +106,7 @@ def _kinds_of_columns(frame: Frame) -> tuple[dict[int, Kind], list[int]]:
             kinds[j] = Kind.SUBJECTS
         elif is_text or (len(frame.columns) <= 4 and _is_balanced(frame.values[:, j].real)):
             kinds[j] = Kind.UNKNOWN
-        elif numbers.size and not (
-            frame.counts_rows(j) or (frame.numbers_of(j) == numbers[0]).all()
-        ):
+        elif numbers.size and not frame.counts_rows(j) and np.ptp(frame.numbers_of(j).real):
             measured.append(j)
     return kinds, measured
 

@@ -100,12 +100,9 @@ def assign_roles(block: Block, options: Options) -> Roles:
 def _too_empty(missing: Array) -> Array:
     """The columns to drop: those over half empty, and more if half the rows are then complete."""
     shares = missing.mean(axis=0)
-    dropped = shares > 0.5
-    order = np.argsort(-shares, kind="stable")[: max(len(shares) // 4, 1)]
-    tried = dropped.copy()
-    for j in [*order[~dropped[order] & (shares[order] > 0.2)][:50], None]:
-        if missing[:, ~tried].any(axis=1).mean() <= 0.5:
-            return tried
-        if j is not None:
-            tried[j] = True
-    return dropped
+    ranks, fewest = np.argsort(np.argsort(-shares, kind="stable")), int(np.sum(shares > 0.5))
+    most = min(int(np.sum(shares > 0.2)), max(len(shares) // 4, 1), fewest + 50)
+    for count in range(fewest, most + 1):
+        if missing[:, ranks >= count].any(axis=1).mean() <= 0.5:
+            return np.asarray(ranks < count)
+    return np.asarray(ranks < fewest)

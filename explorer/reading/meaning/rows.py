@@ -45,11 +45,7 @@ def usable_rows(
     """The table has NaN in any gaps that are kept."""
     titles, label, subject = frame.titles, roles.label, roles.subject
     used = ~np.asarray(roles.missing.all(axis=1) if keeps_gaps else roles.missing.any(axis=1))
-    about: dict[int, Array] = {}
-    for j in subject, label:
-        if j is not None:
-            about[j], said = labels_in(frame, j)
-            notes += said
+    about = {j: labels_in(frame, j, notes) for j in (subject, label) if j is not None}
     if label is not None:
         used &= about[label] != ""
     if not used.all():
