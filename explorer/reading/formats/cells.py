@@ -101,7 +101,10 @@ def frame_of(
     for chunk in filter(len, rest):
         rows = slice(rows.stop, rows.stop + len(chunk))
         numeric = np.array([dtype.kind in "iuf" for dtype in chunk.dtypes])
-        values[rows, np.flatnonzero(numeric)] = chunk.loc[:, numeric].astype(float)
+        for run in np.split(np.arange(len(numeric)), np.flatnonzero(np.diff(numeric)) + 1):
+            if numeric[run[0]]:  # a slice saves pandas a copy
+                columns = slice(run[0], run[-1] + 1)
+                values[rows, columns] = chunk.iloc[:, columns].to_numpy(float, na_value=np.nan)
         for j in np.flatnonzero(~numeric).tolist():
             numbers, texts = _numbers_and_texts(chunk.iloc[:, j])
             fill((rows, j), texts)

@@ -108,7 +108,7 @@ def _are_codes(top: Frame, values: Array) -> bool:
     """Whether the small whole numbers in the first row are codes. Any two signs will do."""
     heading, *below = top.texts(0)
     among_dates = not any(map(str.isdigit, heading)) and all(
-        re.search(r"\d{4}|\d/\d", cell) for cell in below[2:]
+        re.search(r"\d{4}|\d/\d", cell) for cell in below[2:] or below
     )
     is_named = has_word(heading, _CODES) and heading not in below
     codes, rest = values[0], values[1:]

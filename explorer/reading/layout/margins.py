@@ -131,19 +131,19 @@ def _without_footer(frame: Frame, notes: list[str], has_summaries: bool) -> Fram
     return frame.with_rows(slice(end)) if end < count else frame
 
 
-def _first_word(frame: Frame, i: int) -> tuple[str, set[str]]:
+def _first_word(frame: Frame, i: int) -> tuple[str, list[str]]:
     """The first word in row i, and the words above it."""
     for j in np.flatnonzero(frame.has_text[i] & ~frame.has_number[i])[:1]:
         above = frame.cells[:i, j][frame.has_text[:i, j] & ~frame.has_number[:i, j]]
-        return frame.text(i, j), {*map(plain, set(above.tolist()))}
-    return "", set()
+        return frame.cells[i, j], above.tolist()
+    return "", []
 
 
 def _may_be_footer(frame: Frame, i: int, has_summaries: bool) -> bool:
     word, words_above = _first_word(frame, i)
     is_new = word not in words_above
     if has_summaries:
-        if is_new and (_SURE_SUMMARY.fullmatch(word) or _SUMMARY.fullmatch(word)):
+        if is_new and any(kind.fullmatch(plain(word)) for kind in (_SURE_SUMMARY, _SUMMARY)):
             return True
         is_unnamed = frame.after_blank[i] or not frame.text(i, 0)
         if is_unnamed and frame.has_number[i].sum() > 2 and _summarises(frame, i):
@@ -166,8 +166,8 @@ def _is_remark(frame: Frame, i: int) -> bool:
 def _is_only_named_like_summary(frame: Frame, i: int) -> bool:
     """Among the names of other rows, SD may be South Dakota."""
     word, words_above = _first_word(frame, i)
-    is_among_names = len(words_above) > 0.9 * i and not frame.after_blank[i]
-    is_doubtful = _SUMMARY.fullmatch(word) and is_among_names and frame.has_number[i].any()
+    is_among_names = len(set(words_above)) > 0.9 * i and not frame.after_blank[i]
+    is_doubtful = _SUMMARY.fullmatch(plain(word)) and is_among_names and frame.has_number[i].any()
     return bool(is_doubtful) and not _summarises(frame, i)
 
 

@@ -327,3 +327,7 @@ def test_whole_numbers_above_written_decimals_are_names():
     rows = "".join(",".join(map(str, row)) + "\n" for row in values.tolist())
     assert read_table("t", f"50,100,250,500\n{rows}".encode()).values.shape == (30, 4)
     assert read_table("t", f"50.0,100.0,250.0,500.0\n{rows}".encode()).values.shape == (31, 4)
+
+
+def test_a_short_table_may_start_with_small_whole_numbers():
+    assert len(read_table("t", b"who,x,y\nann,1,2\nbob,2.5,7.5\ncy,0.5,4.5\n").values) == 3
