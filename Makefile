@@ -35,6 +35,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.batches
 	$(BIN)/python -m benchmarks.splitting
 	$(BIN)/python -m benchmarks.clusters
+	$(BIN)/python -m benchmarks.statistic
 	$(BIN)/python -m benchmarks.counting
 	$(BIN)/python -m benchmarks.denoising
 	$(BIN)/python -m benchmarks.cleaning

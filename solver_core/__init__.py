@@ -19,6 +19,7 @@ from .inference.covariance.cleaning import clean_covariance, fit_table
 from .inference.covariance.fit import fit
 from .mixandmix import MixAndMix
 from .model.mixture import Mixture
+from .simulation.counts import rounded_mixture
 from .simulation.eigenvalues import simulate
 from .simulation.spike import simulate_spike
 from .simulation.table import simulate_table
@@ -54,6 +55,7 @@ __all__ = [
     "follow_gaps",
     "gpu_problem",
     "landscape",
+    "rounded_mixture",
     "rows",
     "simulate",
     "simulate_spike",

@@ -46,7 +46,7 @@ class Means(Settings):
     #: None leaves typed means and a table's as they are.
     distance: float | None = setting(
         None,
-        "Distance between the means",
+        "Distance",
         "The root mean square over all pairs. A mark shows where a component appears.",
         1e-100,
         1e100,

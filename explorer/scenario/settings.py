@@ -81,6 +81,19 @@ class Spike(Settings):
     )
 
 
+class Statistic(Settings):
+    function: Literal["capacity", "log", "power"] = setting(
+        "capacity",
+        "Function f",
+        "It is summed over all the eigenvalues.",
+        options={"capacity": "Capacity", "log": "Log-determinant", "power": "Power"},
+    )
+    snr: float = setting(
+        10.0, "Signal-to-noise ratio ρ", "In f(x) = log₂(1 + ρx).", 1e-6, 1e12, span=(0.1, 1000)
+    )
+    power: float = setting(2.0, "Power p", "In f(x) = xᵖ.", -8, 8, span=(0.5, 4))
+
+
 class Reading(Settings):
     """How the observed values are to be taken."""
 
@@ -91,6 +104,8 @@ class Reading(Settings):
     singular_values: bool = setting(
         False, "Singular values", "Of X, so that an eigenvalue is s²/N."
     )
+    #: Whether the model's scale was fitted to them.
+    scaled: bool = False
 
 
 class Origin(Settings):
@@ -144,6 +159,12 @@ class View(Settings):
         "The one that is open in the Signal tab.",
         options={"spike": "Spike", "clusters": "Clusters"},
     )
+    bulks: Literal["edges", "statistic"] = setting(
+        "edges",
+        "View",
+        "The one that is open in the Bulks tab.",
+        options={"edges": "Edges", "statistic": "Statistic"},
+    )
     #: None is γ, and a number is the weight of the population with that index.
     sweep: ParameterName | NonNegativeInt | None = setting(
         None, "Sweep along", "What varies up the diagram, in Play and in the animation."
@@ -164,7 +185,7 @@ class View(Settings):
 
     def parts(self, tabs: Sequence[str]) -> list[str]:
         """These tabs, and the views that are open in them."""
-        return [*tabs, *(getattr(self, tab) for tab in tabs if tab in ("splitting", "signal"))]
+        return [*tabs, *(getattr(self, tab) for tab in tabs if tab in type(self).model_fields)]
 
 
 class Pinned(Settings):
@@ -208,6 +229,7 @@ class Scenario(Settings):
     view: View = View()
     spike: Spike = Spike()
     means: Means = Means()
+    statistic: Statistic = Statistic()
     observed: Numbers = ()
     observed_as: Reading = Reading()
     table: Origin | None = None

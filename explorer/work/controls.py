@@ -12,7 +12,16 @@ from ..scenario.edits import Edits
 from ..scenario.means import Means
 from ..scenario.parameters import Parameter, sweeping
 from ..scenario.rows import Rows
-from ..scenario.settings import Path, Population, Reading, Scenario, Simulation, Spike, View
+from ..scenario.settings import (
+    Path,
+    Population,
+    Reading,
+    Scenario,
+    Simulation,
+    Spike,
+    Statistic,
+    View,
+)
 from ..scenario.solver import Solver
 from .mirror import Mirror, mirror_of, mirroring
 from .state import Store
@@ -102,6 +111,7 @@ PARTS: dict[str, tuple[type[Mirror], str]] = {
     "simulation": (mirror_of(Simulation), "simulation"),
     "spike": (mirror_of(Spike), "spike"),
     "means": (MeansControls, "means"),
+    "statistic": (mirror_of(Statistic), "statistic"),
     "reading": (mirror_of(Reading), "observed_as"),
     "display": (DisplayControls, "view"),
 }
@@ -110,7 +120,7 @@ PARTS: dict[str, tuple[type[Mirror], str]] = {
 @mirroring(Scenario)
 class Controls(Mirror):
     populations = param.List(constant=True, item_type=PopulationControls)
-    rows, solver, simulation, spike, means, reading, display = (
+    rows, solver, simulation, spike, means, statistic, reading, display = (
         param.ClassSelector(class_=kind, constant=True) for kind, _ in PARTS.values()
     )
 

@@ -24,6 +24,7 @@ from ..results.sample import MonteCarlo
 from ..results.scores import Scores
 from ..results.spectrum import PREVIEW_TOLERANCE, AfterSolve, Solve, Solved
 from ..results.spike import Outliers, SpikeCurves
+from ..results.statistic import Draws, FiniteModel, StatisticLaw
 from .cost import is_instant, is_large_simulation, is_small, is_tiny
 from .pools import Load
 from .shared import shared
@@ -52,7 +53,10 @@ TABS: dict[Kind, str] = {
     Outliers: "spike",
     Clusters: "clusters",
     Scores: "clusters",
-    BulkComposition: "bulks",
+    BulkComposition: "edges",
+    FiniteModel: "statistic",
+    StatisticLaw: "statistic",
+    Draws: "statistic",
 }
 #: These go ahead on a busy server.
 URGENT = (Solve, PinnedCurve, Playback, Outliers, Clusters)
@@ -186,7 +190,9 @@ def _side_plan(analysis: Analysis[Any], store: Store) -> Plan | None:
             return Plan(analysis, load, delay=0)
         case BulkComposition():
             return Plan(analysis, load, delay=0)
-        case Comparison() | NextSplit() | SpikeCurves():
+        case StatisticLaw():
+            return Plan(analysis, load, delay=0, grace=GRACE_SECONDS)
+        case Comparison() | NextSplit() | SpikeCurves() | Draws():
             return Plan(analysis, Load.HEAVY)
     return Plan(analysis, load)
 

@@ -1,5 +1,7 @@
 """Stacks of small matrices, one for each point, in NumPy."""
 
+import numpy as np
+
 from ..checks import Array
 from .backend import CPU
 from .inversion import unchecked_inverse
@@ -13,3 +15,7 @@ def inverses(matrices: Array) -> Array:
 def apply(matrices: Array, vectors: Array) -> Array:
     """Each matrix (n, J, K) times its vector (n, K)."""
     return (matrices @ vectors[:, :, None])[:, :, 0]
+
+
+def determinants(matrices: Array) -> Array:
+    return matrices[..., 0, 0] if matrices.shape[-1] == 1 else np.asarray(np.linalg.det(matrices))

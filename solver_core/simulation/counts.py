@@ -1,13 +1,20 @@
 """A mixture in whole rows and columns, and what that rounding loses."""
 
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Array, FiniteSizeWarning, whole_number
+from ..checks import MAX_ROW_VARIANCES, Array, FiniteSizeWarning, whole_number
 from ..model.blocks import DiagonalBlock
-from ..model.mixture import Mixture, arrays_of, panels_of, whole_problem, with_sampled_laws
+from ..model.mixture import (
+    Mixture,
+    arrays_of,
+    checked_mixture,
+    panels_of,
+    whole_problem,
+    with_sampled_laws,
+)
 from ..model.structure import Problem
 
 #: The default is the first at which rounding loses nothing. At 400 a draw takes under a tenth of a
@@ -120,3 +127,44 @@ def checked_size(mixture: Mixture, size: int | None) -> int:
 def _entries(mixture: Mixture, size: int) -> float:
     """The size of the matrix that is drawn. Each row variance needs at most `size` rows."""
     return size * min(size / mixture.gamma, size * len(whole_problem(mixture).row_variances))
+
+
+def rounded_mixture(mixture: Mixture, size: int) -> Mixture:
+    """The model that `simulate` draws from: γ, weights and multiplicities in whole numbers.
+
+    Rounding moves a sum over the eigenvalues by about as much as it fluctuates.
+
+    Parameters
+    ----------
+    mixture : Mixture
+        The model. Its row variances are rounded for all populations together, while a simulation
+        rounds them for each.
+    size : int
+        The number of columns, as in `simulate`.
+
+    Returns
+    -------
+    Mixture
+
+    Examples
+    --------
+    >>> rounded_mixture(Mixture([[1], [8]], weights=[1, 2], gamma=0.51), 5).weights
+    array([0.3, 0.7])
+    """
+    size = checked_size(checked_mixture(mixture), size)
+    problem = finite_problem(mixture, size)
+    counts, block = Counts.of(problem, mixture.weights, size), problem.block
+    rows = apportion(mixture.weights, counts.total_rows)
+    changes: dict[str, Any] = {"gamma": size / counts.total_rows, "weights": rows}
+    if problem.rows and counts.total_rows <= MAX_ROW_VARIANCES:
+        taken = np.repeat(problem.row_variances, counts.rows.sum(axis=0))
+        changes["row_variances"] = np.pad(taken, (0, rows[block.members].sum() - len(taken)))
+    if isinstance(block, DiagonalBlock):
+        values = np.zeros((len(rows), len(counts.columns) + 1))
+        values[block.members, :-1] = block.values
+        columns = np.append(counts.columns, size - counts.columns.sum())
+        changes |= {
+            "populations": list(values[:, columns > 0]),
+            "multiplicities": columns[columns > 0],
+        }
+    return (with_sampled_laws(mixture, size) if panels_of(mixture) else mixture).replace(**changes)

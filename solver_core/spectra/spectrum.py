@@ -23,6 +23,7 @@ from ..equations.solution import Curve, Solution
 from ..model.means import Means, checked_means
 from ..model.mixture import (
     Mixture,
+    arrays_of,
     checked_strengths,
     evaluation_cost,
     independent_problems,
@@ -32,6 +33,7 @@ from ..model.structure import Problem
 from .averages import FunctionOfX, integral, vectorised
 from .bulks import bulk_table, merged
 from .dispatch import run_solver
+from .fluctuations import ACCURACY, REFINEMENTS, Fluctuations, checked_function
 from .outliers import Outliers, Spiked, checked_direction
 from .parts import Parts, null_traces
 from .pointwise import PointSolution, solution_at
@@ -91,6 +93,7 @@ class Spectrum:
         self.mass_error = float(sum(solution.mass_error for solution in solutions))
         self.evaluations = sum(solution.evaluations for solution in solutions)
         self._curves = [solution.curve for solution in solutions]
+        self._kernels: dict[float, list[Fluctuations]] = {}
         self.support, self.masses = merged(
             np.concatenate([curve.support for curve in self._curves]),
             np.concatenate([curve.masses for curve in self._curves]),
@@ -436,6 +439,76 @@ class Spectrum:
         law, edge = LAWS[BETAS[choice("field", field, BETAS)]], self._top_edge
         edge.warn_if_thin(whole_number("size", size, 1))
         return law(loc=edge.x, scale=edge.width(size))
+
+    def statistic(self, f: FunctionOfX, size: int, *, field: str = "real") -> "rv_frozen":
+        """The central limit law of Σ f(λ) over all the eigenvalues of a finite matrix.
+
+        It holds for Gaussian cells, and for fixed numbers of rows of each population and each row
+        variance. Its variance does not grow with `size`. If each row drew its population at
+        random, it would. To compare it with `simulate`, solve `rounded_mixture`. Further calls
+        on one spectrum cost little.
+
+        Parameters
+        ----------
+        f : callable
+            A real function of one number. It is faster if it takes arrays. It must be finite on
+            the support and at the atom, and may jump only outside the bulks.
+        size : int
+            The matrix's number of columns.
+        field : {"real", "complex"}, default "real"
+            The kind of its entries. Real ones double the variance, and shift the mean.
+
+        Returns
+        -------
+        scipy.stats frozen distribution
+            A normal law, whose variance is right to about 1e-4. If f is constant on each bulk, the
+            sum is not random, and the standard deviation is 1e-150 in place of 0.
+
+        Warns
+        -----
+        ConvergenceWarning
+            If that accuracy was missed.
+
+        Examples
+        --------
+        >>> law = solve(Mixture([[1]], gamma=0.5)).statistic(np.log, 100)  # the log-determinant
+        >>> round(float(law.mean()), 3), round(float(law.var()), 3)
+        (-31.032, 1.386)
+        """
+        from scipy.stats import norm  # it is slow to import
+
+        size = whole_number("size", size, 1)
+        is_real = choice("field", field, ("real", "complex")) == "real"
+        if is_real and any(map(np.iscomplexobj, arrays_of(self.mixture))):
+            raise ValueError("field is 'real' but a population is complex; use field='complex'")
+        # The mean is `size` times an integral over the curve, so a rough curve will not do.
+        tolerances = [getattr(curve, "tolerance", 1) for curve in self._curves]
+        exact = self if max(tolerances) <= EdgeNewton().tolerance else self._by_edge_newton
+        ends = np.append(exact._with_exact_edges.support, [0.0] * (self.atom > 0))
+        with serial_blas(), np.errstate(all="ignore"):
+            function = checked_function(vectorised(f, ends[:2]), ends)
+            for refinement in REFINEMENTS:
+                kernels = exact._fluctuations(refinement)
+                groups = [each.moments(function) for each in kernels]
+                error = max(group.error for group in groups)
+                if error <= ACCURACY or not any(each.can_be_refined for each in kernels):
+                    break
+        if not error <= ACCURACY:
+            warnings.warn(
+                f"The statistic's variance may be off by {error:.0e} of itself. Give a smoother f, "
+                "or a larger gamma",
+                ConvergenceWarning,
+                stacklevel=2,
+            )
+        mean = size * exact.expect(function) + is_real * sum(group.shift for group in groups)
+        variance = (1 + is_real) * sum(group.variance for group in groups)
+        return norm(mean, max(variance, 1e-300) ** 0.5)
+
+    def _fluctuations(self, refinement: float) -> list[Fluctuations]:
+        if refinement not in self._kernels:
+            pairs = zip(self._problems, self._curves, strict=True)
+            self._kernels[refinement] = [Fluctuations(*pair, refinement) for pair in pairs]
+        return self._kernels[refinement]
 
     @cached_property
     def _top_edge(self) -> TopEdge:

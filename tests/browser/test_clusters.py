@@ -7,7 +7,7 @@ from sklearn.datasets import load_wine
 
 from tests.browser.test_by_hand import link
 
-DISTANCE = "Distance between the means, typed"
+DISTANCE = "Distance, typed"
 
 
 def test_the_clouds_part_as_the_distance_passes_each_mark(visit, tmp_path):
@@ -19,7 +19,7 @@ def test_the_clouds_part_as_the_distance_passes_each_mark(visit, tmp_path):
     expect(page.get_by_text("give one for each of 3 means")).to_be_visible()
     app.type("Means μ", "0 0; 3.6 0; 1.8 5")
     expect(app.box(DISTANCE)).to_have_value("4.811")
-    expect(page.locator(".signal .mark")).to_have_count(2)
+    expect(page.locator(".views .mark")).to_have_count(2)
     app.type(DISTANCE, 1)
     expect(page.get_by_text("No component. The first needs a distance of 2.04")).to_be_visible()
     app.until(lambda: len(app.data("scores 2")["x"]) == 120 and not app.data("outliers")["x"].size)

@@ -86,10 +86,10 @@ def segments(setting: param.Parameter, classes: str = "") -> pn.widgets.RadioBut
     return pn.widgets.RadioButtonGroup.from_param(setting, **style)
 
 
-def field(setting: param.Parameter) -> pn.viewable.Viewable:
+def field(setting: param.Parameter, classes: str = "") -> pn.viewable.Viewable:
     """The usual widget for a setting of its type."""
     if isinstance(setting, param.Selector):
-        return pn.widgets.Select.from_param(setting, **look("field"))
+        return pn.widgets.Select.from_param(setting, **look(f"field {classes}"))
     if isinstance(setting, param.Boolean):
         return pn.widgets.Checkbox.from_param(setting, **look("check", styles=tip(setting.doc)))
     return entry(setting)

@@ -166,7 +166,9 @@ class DataTab(pn.viewable.Viewer):
     def _scale_model(self) -> None:
         if isinstance(judged := self._store.result(Verdict), Judged):
             model = judged.solved.scenario  # so that a double click scales it once
-            self._store.act(lambda _: edits.scaled(model, judged.scale))
+            self._store.act(
+                lambda _: {**edits.scaled(model, judged.scale), ("observed_as", "scaled"): True}
+            )
 
     def _forget_refusal(self, *_: object) -> None:
         self._refusal = None

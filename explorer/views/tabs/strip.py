@@ -8,17 +8,20 @@ import panel as pn
 from ...work.controls import Controls
 from ..charts.direct import DirectChart, adding_models
 from ..style import look
-from .bulks import bulks_tab
+from .bulks.edges import edges_view
+from .bulks.statistic import statistic_view
 from .data import DataTab
-from .signal import signal_tab
+from .signal.clusters import clusters_view
+from .signal.spike import spike_view
 from .solver import solver_tab
 from .splitting import splitting_tab
+from .views import tab_of_views
 
 TABS: dict[str, Callable[[Controls], object]] = {
     "solver": solver_tab,
     "splitting": splitting_tab,
-    "signal": signal_tab,
-    "bulks": bulks_tab,
+    "signal": partial(tab_of_views, "signal", spike=spike_view, clusters=clusters_view),
+    "bulks": partial(tab_of_views, "bulks", edges=edges_view, statistic=statistic_view),
     "data": DataTab,
 }
 

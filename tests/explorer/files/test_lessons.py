@@ -18,6 +18,7 @@ from explorer.results.probe import COLD, CURRENT, NEWTON, PLAIN, outcome, probe
 from explorer.results.sample import draw_samples
 from explorer.results.spectrum import solve_scenario
 from explorer.results.spike import threshold_of
+from explorer.results.statistic import Finite, law_of
 from explorer.scenario.mixture import mixture_of
 from explorer.scenario.parameters import mapped, swept
 from explorer.scenario.presets import preset
@@ -584,6 +585,27 @@ def test_when_clusters_show():
         new.says("γ to 0.5")
         for found in separated(new).found, separated(new, gamma=0.5).found:
             new.says(f"{found.new_centers[0, 0] / found.centers[0, 0]:.0%}")
+
+
+def test_how_near_the_limit():
+    def law(step, **changes):
+        scenario = step.after(**changes)
+        result = solved(scenario)
+        return law_of(Finite(result, result.spectrum, scenario.simulation.size), scenario)
+
+    with reading("13-how-near-the-limit") as (width, field):
+        few, many, real = (
+            law(width),
+            law(width, simulation__size=200),
+            law(field, simulation__field="real"),
+        )
+        width.says("$M$")
+        width.says(r"$$-\log(1 - \gamma)$$", few.deviation**2 == approx(-np.log(1 - width.gamma)))
+        width.says(f"from {few.finite.size} to 200")
+        width.says(f"stays at {many.deviation:.3g}", many.deviation == few.deviation)
+        width.says(f"{few.independent:.2g} and then {many.independent:.3g}")
+        field.says("doubles", real.deviation**2 == approx(2 * few.deviation**2))
+        field.says(f"by −{-real.mean:.3g}")
 
 
 def test_from_a_table_to_its_covariance():

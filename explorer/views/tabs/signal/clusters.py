@@ -15,6 +15,7 @@ from ...charts.chart import Chart, few_ticks
 from ...charts.key import key_of
 from ...controls.widgets import entry, select, slider, switch
 from ...style import Text, arrange, look, paragraphs
+from ..views import Parts
 
 ONE_POPULATION = (
     "Clusters needs two or more populations. Add one, or bring a table with a label column of up "
@@ -24,7 +25,7 @@ ONE_POPULATION = (
 MORE_ROWS = {"¼ of the rows": 0.25, "Its rows": 1.0, "4 times": 4.0}
 
 
-def clusters_view(controls: Controls) -> tuple[list[object], list[object]]:
+def clusters_view(controls: Controls) -> Parts:
     store, means = controls.store, controls.means
     distance, new_rows = (
         slider(means.param.distance, log=True, digits=4),

@@ -13,9 +13,10 @@ from ...charts.key import key_of
 from ...controls.populations import numbered_names
 from ...controls.widgets import select, slider
 from ...style import Text, look
+from ..views import Parts
 
 
-def spike_view(controls: Controls) -> tuple[list[object], list[object]]:
+def spike_view(controls: Controls) -> Parts:
     store, spike, key = controls.store, controls.spike, Text("legend")
     strength = slider(spike.param.strength, log=True, digits=4)
     charts = [Chart(), Chart(waiting="Following the outlier…"), Chart(adjust=few_ticks(3))]

@@ -1,35 +1,36 @@
-"""The Bulks tab: the numbers behind the curve, and the true variances along its eigenvectors."""
+"""Edges: the numbers behind the curve, and the true variances along its eigenvectors."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 import panel as pn
 
-from ...plots.signal import variances
-from ...results.makeup import BulkComposition, Composition
-from ...results.spectrum import Solve, Solved, populations_of
-from ...results.tail import has_tail
-from ...scenario import palette
-from ...scenario.matrix import Array
-from ...scenario.settings import Population
-from ...scenario.wording import percent
-from ...work.controls import Controls
-from ..charts.chart import Chart
-from ..charts.key import key_of
-from ..style import Text, look
-from ..table import Markup, swatch, table
+from ....plots.signal import variances
+from ....results.makeup import BulkComposition, Composition
+from ....results.spectrum import Solve, Solved, populations_of
+from ....results.tail import has_tail
+from ....scenario import palette
+from ....scenario.matrix import Array
+from ....scenario.settings import Population
+from ....scenario.wording import percent
+from ....work.controls import Controls
+from ...charts.chart import Chart
+from ...charts.key import key_of
+from ...style import Text, look
+from ...table import Markup, swatch, table
+from ..views import Parts
 
 #: A longer table is slow to draw. The export has them all.
 MOST_ROWS = 500
 
 
-def bulks_tab(controls: Controls) -> pn.Row:
+def edges_view(controls: Controls) -> Parts:
     store, chart = controls.store, Chart(borders=(84, 16))
     tables, key, draw = Text("tables"), Text("legend"), lru_cache(1)(variances)
 
     def show() -> None:
         solved, composition = store.result(Solve), store.result(BulkComposition)
-        if not store.shows("bulks") or solved is None:
+        if not store.shows("edges") or solved is None:
             return
         current = composition if composition and composition.solved is solved else None
         tables.show(
@@ -43,7 +44,7 @@ def bulks_tab(controls: Controls) -> pn.Row:
 
     store.follow(show, Solve, BulkComposition)
     plot = pn.Column(key, chart, **look("plot", sizing_mode="stretch_both"))
-    return pn.Row(tables, plot, **look("tab stacking", sizing_mode="stretch_both"))
+    return [], [pn.Row(tables, plot, **look("charts stacking", sizing_mode="stretch_both"))]
 
 
 def _bulks(solved: Solved, composition: Composition | None, named: Sequence[Population]) -> str:
