@@ -38,6 +38,7 @@ bench: $(VENV)/.bench
 	$(BIN)/python -m benchmarks.statistic
 	$(BIN)/python -m benchmarks.counting
 	$(BIN)/python -m benchmarks.denoising
+	$(BIN)/python -m benchmarks.volumes
 	$(BIN)/python -m benchmarks.cleaning
 	$(BIN)/python -m benchmarks.reading
 

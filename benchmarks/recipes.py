@@ -1,12 +1,16 @@
 """Run the manual's recipes, and save their figures."""
 
 import re
+from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import matplotlib.pyplot as plt
 
-DOCS = Path(__file__).parents[1] / "docs"
+from explorer.cli import main
+
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 RECIPES = re.findall(r"```python\n(.*?)```", (DOCS / "recipes.md").read_text("utf-8"), re.DOTALL)
 
 
@@ -15,8 +19,12 @@ def run(number: int, figure: Path) -> dict[str, Any]:
     names: dict[str, Any] = {}
     plt.switch_backend("agg")
     plt.figure(figsize=(5.4, 3.2), layout="constrained")
-    exec(RECIPES[number - 1], names)
-    plt.savefig(figure, dpi=120)
+    with TemporaryDirectory() as folder, chdir(folder):
+        exec(RECIPES[number - 1], names)
+        if plt.gcf().axes:
+            plt.savefig(figure, dpi=120)
+        else:
+            main(["denoise", "phantom.npy", "clean.npy", "--plot", str(figure), "--force"])
     plt.close("all")
     return names
 

@@ -31,6 +31,7 @@ from .splitting.gaps import follow_gaps
 from .splitting.map import splitting_map
 from .splitting.separation import critical_rows
 from .splitting.sweep import sweep
+from .volumes.denoise import denoise_volume
 
 __all__ = [
     "ConvergenceWarning",
@@ -48,6 +49,7 @@ __all__ = [
     "critical_rows",
     "critical_values",
     "denoise",
+    "denoise_volume",
     "detect",
     "detect_in_table",
     "fit",

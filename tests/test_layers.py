@@ -24,6 +24,7 @@ ORDER = {
         "splitting",
         "diagnostics",
         "inference",
+        "volumes",
         "__init__",
     ],
     "explorer": [

@@ -80,3 +80,11 @@ def test_the_outliers_of_a_layer_are_the_directions_of_its_target(recipe):
     assert (found.count, found.reliable) == (3, True)
     assert np.sum(axes[:3, :3] ** 2) == pytest.approx(found.overlaps[:3].sum(), rel=0.1)
     assert np.sum(axes[3:6, :3] ** 2) < 0.1
+
+
+def test_the_denoised_phantom(recipe, tmp_path):
+    names = recipe(6)
+    found, noise = names["found"], names["series"] - names["truth"]
+    assert np.std(found.volume - names["truth"]) < 0.35 * np.std(noise)
+    assert found.sigma.mean(axis=(1, 2)) == pytest.approx(noise.std(axis=(1, 2, 3)), rel=0.05)
+    assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")

@@ -18,7 +18,7 @@ def parser() -> argparse.ArgumentParser:
     top = _Parser(
         prog="esd-explorer",
         allow_abbrev=False,
-        description="Serve the ESD Explorer, or solve or map one mixture.",
+        description="Serve the ESD Explorer, solve or map one mixture, or denoise images.",
     )
     top.add_argument("--port", type=int, default=5006, help="default 5006")
     top.add_argument("--address", default="127.0.0.1", help="default 127.0.0.1")
@@ -40,6 +40,9 @@ def parser() -> argparse.ArgumentParser:
     )
     _add_map(
         commands.add_parser("map", allow_abbrev=False, help="count the bulks over two parameters")
+    )
+    _add_denoise(
+        commands.add_parser("denoise", allow_abbrev=False, help="denoise a series of images")
     )
     return top
 
@@ -165,6 +168,30 @@ def _add_map(command: argparse.ArgumentParser) -> None:
     out.add_argument("--closed-form", action="store_true", help="draw it, for two eigenvalues")
 
 
+def _add_denoise(command: argparse.ArgumentParser) -> None:
+    command.add_argument(
+        "input", metavar="IN", help=".nii, .nii.gz or .npy; the last axis counts the images"
+    )
+    command.add_argument("output", metavar="OUT", help="in one of those formats")
+    command.add_argument("--mask", metavar="FILE", help="where it is 0, nothing is used or changed")
+    command.add_argument("--phase", metavar="FILE", help="IN and OUT are then magnitudes")
+    command.add_argument(
+        "--patch",
+        type=int,
+        nargs="+",
+        default=5,
+        metavar="N",
+        help="its side, or one for each axis; default 5",
+    )
+    command.add_argument("--device", choices=["auto", "cpu", "gpu"], default="auto")
+    out = command.add_argument_group("more output")
+    out.add_argument("--sigma", metavar="FILE", help="the map of the noise level")
+    out.add_argument("--rank", metavar="FILE", help="the map of the number of components")
+    out.add_argument("--plot", metavar="FILE", help="a sheet to judge it by: .svg, .png or .pdf")
+    out.add_argument("--link", action="store_true", help="print a link to one patch and its law")
+    out.add_argument("--force", action="store_true", help="overwrite files that exist")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     spell_out_missing_symbols()
     try:
@@ -174,6 +201,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             from .solve import run
         elif arguments.command == "map":
             from .map import run
+        elif arguments.command == "denoise":
+            from .denoise import run
         else:
             from .serve import run
         return run(arguments)

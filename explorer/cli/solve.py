@@ -58,7 +58,7 @@ def run(arguments: argparse.Namespace) -> int:
     notes = begin(arguments)
     with limits.using(limits.LIBRARY):
         scenario, modelled = model_of(arguments, notes)
-        link = _link(scenario) if arguments.link else None
+        link = link_to(scenario) if arguments.link else None
         if arguments.python and not arguments.save and script.needs_file(scenario):
             raise ValueError(
                 "The matrices are too large for a script; add --save FILE for it to read"
@@ -162,7 +162,7 @@ def _known_rows(arguments: argparse.Namespace) -> tuple[float, ...] | None:
     return (1.0,) if variances is None else tuple(variances.tolist())
 
 
-def _link(scenario: Scenario) -> str:
+def link_to(scenario: Scenario) -> str:
     query = link_of(scenario)
     if query is None:
         raise ValueError("The data do not fit in a link; use --save and send the file")

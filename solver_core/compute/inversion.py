@@ -27,15 +27,15 @@ def eigenvalues(backend: Backend, hermitian: DeviceArray) -> DeviceArray:
     return _for_each(backend, backend.xp.linalg.eigvalsh, hermitian)
 
 
-def top_eigenpair(backend: Backend, hermitian: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
-    """Each matrix's largest eigenvalue (n,), and a unit eigenvector for it (n, m)."""
+def eigenpairs(backend: Backend, hermitian: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
+    """Each matrix's eigenvalues in increasing order, and unit eigenvectors in the columns."""
     xp = backend.xp
     if _can_batch(backend, hermitian):
         values, vectors = xp.linalg.eigh(hermitian)
     else:
         pairs = [xp.linalg.eigh(hermitian[i, ...]) for i in range(hermitian.shape[0])]
         values, vectors = (xp.stack(column) for column in zip(*pairs, strict=True))
-    return values[:, -1], vectors[:, :, -1]
+    return values, vectors
 
 
 def orthonormal_factor(backend: Backend, matrices: DeviceArray) -> DeviceArray:

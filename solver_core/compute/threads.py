@@ -6,7 +6,7 @@ At the matrix sizes of a solve, that is faster than a threaded BLAS.
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from functools import cache
 from typing import TypeVar
@@ -115,6 +115,14 @@ if hasattr(os, "register_at_fork"):
 def core_count() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MAX_THREADS)
+
+
+def checked_executor(executor: Executor) -> Executor:
+    if hasattr(executor, "get_executor"):  # a Dask client, whose futures `as_completed` rejects
+        executor = executor.get_executor()
+    if not hasattr(executor, "submit"):
+        raise ValueError(f"executor is {executor!r}; give a concurrent.futures.Executor")
+    return executor
 
 
 def map_in_threads(

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from ..checks import Array
 from ..compute.backend import Backend, DeviceArray, Results
-from ..compute.inversion import top_eigenpair
+from ..compute.inversion import eigenpairs
 
 
 class Expansion(NamedTuple):
@@ -86,7 +86,8 @@ class Kernel(ABC):
         self, second: DeviceArray, scale: DeviceArray
     ) -> tuple[DeviceArray, DeviceArray]:
         symmetric = scale[:, :, None] * second[:, :-1, :-1] * scale[:, None, :]
-        return top_eigenpair(self.backend, self._finite(symmetric))
+        values, vectors = eigenpairs(self.backend, self._finite(symmetric))
+        return values[:, -1], vectors[:, :, -1]
 
     def _inertia(self, positive_share: DeviceArray, eigenvalues: DeviceArray) -> Inertia:
         xp = self.xp

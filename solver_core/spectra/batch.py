@@ -12,6 +12,7 @@ from ..checks import ConvergenceWarning, Progress, choice
 from ..compute.backend import DeviceError
 from ..compute.devices import DEVICES, on_device
 from ..compute.progress import Reporter
+from ..compute.threads import checked_executor
 from ..equations.solution import Solution
 from ..mixandmix.curve import LinearCurve
 from ..model.mixture import Mixture, arrays_of, evaluation_cost
@@ -137,10 +138,7 @@ def _solve_task(_name: str, chunk: list[Mixture], method: Method, device: str) -
 def _solve_on_executor(
     executor: Executor, mixtures: list[Mixture], method: Method, device: str, reporter: Reporter
 ) -> list[Spectrum]:
-    if hasattr(executor, "get_executor"):  # a Dask client, whose futures `as_completed` rejects
-        executor = executor.get_executor()
-    if not hasattr(executor, "submit"):
-        raise ValueError(f"executor is {executor!r}; give a concurrent.futures.Executor")
+    executor = checked_executor(executor)
     most = min(MOST_IN_A_CHUNK, math.ceil(len(mixtures) / FEWEST_TASKS))
     tasks = {
         executor.submit(_solve_task, uuid4().hex, chunk, method, device): chunk

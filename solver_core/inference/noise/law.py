@@ -14,7 +14,7 @@ from ...compute.threads import serial_blas
 from ...edge_newton.settings import EdgeNewton
 from ...model.mixture import Mixture, fingerprint
 from ...spectra.solve import solve
-from ...spectra.spectrum import cdf_on_grid, top_edge_of, with_spike
+from ...spectra.spectrum import Spectrum, cdf_on_grid, top_edge_of, with_spike
 
 WHITE = Mixture([[1]], gamma=1)
 #: Far finer than the scatter of any sample's eigenvalues.
@@ -34,10 +34,8 @@ class Components(NamedTuple):
 
 
 class NoiseLaw:
-    def __init__(self, noise: Mixture, columns: int, rows: int) -> None:
-        gamma = min(max(columns / rows, GAMMA_RANGE[0]), GAMMA_RANGE[1])
-        self.spectrum = esd = solve(noise.replace(gamma=gamma), METHOD)
-        self.columns, self.edge = columns, top_edge_of(esd)
+    def __init__(self, esd: Spectrum, columns: int) -> None:
+        self.spectrum, self.columns, self.edge = esd, columns, top_edge_of(esd)
         self.width = self.edge.width(columns)
         #: How many eigenvalues are not zero.
         self.positive = max(1, round(columns * (1 - esd.atom)))
@@ -66,6 +64,10 @@ class NoiseLaw:
         overlap, shrinkage = np.clip([overlap, shrinkage], 0, 1)  # the spline may overshoot
         return Components(strength * x * unit, overlap, shrinkage * np.sqrt(x * unit))
 
+    def shrinkage(self, w: Array) -> Array:
+        """The best factor on a singular value, at w = √(1 − edge/x)."""
+        return np.asarray(self._above_the_edge(w)[:, 2].clip(0, 1))
+
     @cached_property
     def _above_the_edge(self) -> CubicSpline:
         """ℓ/x, the overlap, and the best singular value over √x, against w = √(1 − edge/x).
@@ -92,7 +94,8 @@ class NoiseLaw:
     lock=threading.Lock(),
 )
 def noise_law(noise: Mixture, columns: int, rows: int) -> NoiseLaw:
-    return NoiseLaw(noise, columns, rows)
+    gamma = min(max(columns / rows, GAMMA_RANGE[0]), GAMMA_RANGE[1])
+    return NoiseLaw(solve(noise.replace(gamma=gamma), METHOD), columns)
 
 
 def checked_noise(noise: object) -> Mixture:

@@ -18,6 +18,7 @@ from solver_core import (
     MixAndMix,
     Mixture,
     covariances,
+    denoise_volume,
     gpu_problem,
     landscape,
     simulate,
@@ -72,6 +73,15 @@ def any_gpu(request):
         request.getfixturevalue("stand_in")
     elif problem := gpu_problem():
         pytest.skip(problem)
+
+
+@pytest.mark.parametrize(("images", "unit"), [(10, 1), (30, 1), (50, 1j)])
+def test_the_device_denoises_as_numpy_does(images, unit, any_gpu):
+    rng = np.random.default_rng(0)
+    series = rng.normal(size=(8, 7, 2)) @ rng.normal(size=(2, images))
+    series = series + rng.normal(size=(*series.shape, 2)) @ [1, unit]
+    here, there = (denoise_volume(series, patch=6, device=device) for device in ("cpu", "gpu"))
+    np.testing.assert_allclose(there.volume, here.volume, atol=1e-6)
 
 
 @pytest.mark.parametrize("name", MIXTURES)

@@ -1,0 +1,1 @@
+"""A series of images, denoised patch by patch."""
