@@ -100,8 +100,16 @@ def speed() -> None:
     print_table("`fit`, in units", ["Rows × columns", *spectra(5), "Memory"], table)
 
 
+def square() -> None:
+    """A square table is ill-conditioned, so its Gram matrix will not do."""
+    data = np.random.default_rng(0).normal(size=(2200, 2000)) * np.geomspace(1, 10, 2000)
+    costs = [in_units(partial(clean_covariance, data[:n]), 1)[0] for n in (2200, 2000)]
+    print_table("2,000 columns, in units", ["2,200 rows", "2,000"], [[f"{c:,.0f}" for c in costs]])
+
+
 if __name__ == "__main__":
     with threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         accuracy()
         speed()
+        square()

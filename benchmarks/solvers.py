@@ -126,6 +126,18 @@ def many_bulks() -> None:
     print_table("The eigenvalues 1, 2, …, n at γ = 0.01/n, set-up included", header, table)
 
 
+def ripples() -> None:
+    table = []
+    for size, gamma in (3000, 0.01), (3000, 0.003), (10_000, 0.001):
+
+        def work(size: int = size, gamma: float = gamma) -> Spectrum:
+            return solve(Mixture([np.geomspace(1, 100, size)], gamma=gamma), device="cpu")
+
+        table.append([f"{size:,}", gamma, f"{in_units(work, 3)[0]:.0f}", peak_megabytes(work)])
+    header = ["Eigenvalues", "γ", "Time", "Peak of arrays, MB"]
+    print_table("A geometric list from 1 to 100, near its splitting", header, table)
+
+
 def laws() -> None:
     table = []
     for law in stats.uniform(1, 9), stats.loguniform(0.01, 10), stats.beta(2, 5, 1, 9):
@@ -169,6 +181,7 @@ if __name__ == "__main__":
     standard_problems()
     growth()
     many_bulks()
+    ripples()
     laws()
     row_variances()
     phase_diagrams()

@@ -31,7 +31,7 @@ def dwidenoise(series: np.ndarray) -> np.ndarray:
         nibabel.Nifti1Image(series, np.eye(4)).to_filename(noisy)
         options = "-quiet", "-extent", "5", "-nthreads", "0"
         subprocess.run(["dwidenoise", *options, noisy, clean], check=True)
-        return np.array(nibabel.load(clean).dataobj)
+        return np.asarray(nibabel.load(clean, mmap=False).dataobj)
 
 
 METHODS = {

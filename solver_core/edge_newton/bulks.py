@@ -24,6 +24,8 @@ LOCAL_SCALE = 30
 LONGEST_CELL = 2.0
 #: Relative to x: a few hundred machine epsilons.
 NARROWEST_CELL = 1e-13
+#: In cells. Only ripples need so many; a smooth bulk takes under a hundred.
+LONG_BULK = 500
 #: A cell in which this many nodes failed is limited by rounding, and is not split again.
 MAX_FAILURES = 2
 #: How often a bulk's tolerance may be divided by ten while its integral misses its mass.
@@ -131,6 +133,9 @@ def _split_or_finish(
     counts = np.ones(len(split), int) if equations.costly else np.clip(parts.astype(int), 1, 5)
     which, share = spread_out(counts)
     cell = split[which]
+    # Evenly spaced nodes may all meet a long list's ripples at one phase, and so hide them.
+    is_long = (bulks.last - bulks.first > LONG_BULK)[bulk[cell]]
+    share += is_long * np.sin(cell**2.0) / (6 * counts[which] + 6)
     left, share = cells[cell], _avoid_failures(share, part.failures[cells[cell]])
     guess = stencils.interpolate(part.e, cell, share)
     poor = np.flatnonzero((error[cell] > 0.2 * local[cell]) | (guess.imag < 0).all(axis=1))

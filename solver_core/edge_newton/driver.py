@@ -57,6 +57,8 @@ def solve_bulks(
         rows = rows_of_bulks(table, np.isnan(table.integral) & working[table.owner])
         if rows.size:
             table = refine(equations, table, rows, scheme, tolerance)
+            if (cheaper := scheme_for(equations, 0)) != scheme:  # the nodes have paid for a tree
+                scheme, table.integral[:] = cheaper, np.nan
         elif not brackets.size:
             break
     return _solutions(equations, table, scheme, edge_error, tolerance)

@@ -8,6 +8,9 @@ from ..observations import Observations
 
 #: Down to this share of the largest, the eigenvalues of XᴴX keep six digits.
 WELL_CONDITIONED = 1e-9
+#: Columns within this factor of one size cost divide and conquer at most two digits. Others need
+#: the QR iteration, which is many times slower.
+MOST_GRADING = 100
 
 
 class Centred:
@@ -47,11 +50,13 @@ class Centred:
         if values[-most] > WELL_CONDITIONED * values[-1]:
             values, axes = values[-most:], vectors[:, -most:].conj().T
             return values, (axes / np.sqrt(values)[:, None]) @ data if is_wide else axes
-        # The rank is that of the rescaled columns, so that it does not depend on their units.
         sizes = np.abs(data).max(axis=0)
-        rescaled = np.linalg.svdvals(data / sizes)[:most]
-        rank = np.count_nonzero(rescaled > 1e3 * EPS * max(data.shape) * rescaled[0])
         order = np.argsort(-sizes)  # in this order, small singular values keep their accuracy
-        _, singular, axes = scipy.linalg.svd(data[:, order], False, lapack_driver="gesvd")
+        is_graded = sizes.max() > MOST_GRADING * sizes.min()
+        driver = "gesvd" if is_graded else "gesdd"
+        _, singular, axes = scipy.linalg.svd(data[:, order], False, lapack_driver=driver)
+        # The rank is that of the rescaled columns, so that it does not depend on their units.
+        rescaled = (np.linalg.svdvals(data / sizes) if is_graded else singular)[:most]
+        rank = np.count_nonzero(rescaled > 1e3 * EPS * max(data.shape) * rescaled[0])
         rank = min(rank, np.count_nonzero(singular > 1e-40 * singular[0]))
         return singular[:rank][::-1] ** 2, axes[:rank][::-1, np.argsort(order)]

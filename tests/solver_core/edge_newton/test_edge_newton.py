@@ -194,3 +194,8 @@ def test_bad_arguments():
         solve(mixture, "newton")
     with pytest.raises(ValueError, match="device is 'tpu'"):
         solve(mixture, device="tpu")
+
+
+def test_the_ripples_of_a_long_list_are_found_in_a_few_rounds(monkeypatch):
+    monkeypatch.setattr(driver, "MAX_ROUNDS", 40)
+    check(Mixture([np.geomspace(1, 100, 3000)], gamma=0.004), np.random.default_rng(0))
