@@ -50,6 +50,7 @@ bench-class: $(VENV)/.test
 
 figures: $(VENV)/.app
 	$(BIN)/python -m benchmarks.paper
+	$(BIN)/python -m benchmarks.recipes
 	$(BIN)/esd-explorer map assets/pictures/map.json --plot assets/pictures/map.png
 
 $(BIN)/python:
