@@ -1,7 +1,7 @@
 """A mixture in whole rows and columns, and what that rounding loses."""
 
 import warnings
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -155,16 +155,17 @@ def rounded_mixture(mixture: Mixture, size: int) -> Mixture:
     problem = finite_problem(mixture, size)
     counts, block = Counts.of(problem, mixture.weights, size), problem.block
     rows = apportion(mixture.weights, counts.total_rows)
-    changes: dict[str, Any] = {"gamma": size / counts.total_rows, "weights": rows}
+    rounded = with_sampled_laws(mixture, size) if panels_of(mixture) else mixture
+    rounded = rounded.replace(gamma=size / counts.total_rows, weights=rows)
     if problem.rows and counts.total_rows <= MAX_ROW_VARIANCES:
         taken = np.repeat(problem.row_variances, counts.rows.sum(axis=0))
-        changes["row_variances"] = np.pad(taken, (0, rows[block.members].sum() - len(taken)))
-    if isinstance(block, DiagonalBlock):
-        values = np.zeros((len(rows), len(counts.columns) + 1))
-        values[block.members, :-1] = block.values
-        columns = np.append(counts.columns, size - counts.columns.sum())
-        changes |= {
-            "populations": list(values[:, columns > 0]),
-            "multiplicities": columns[columns > 0],
-        }
-    return (with_sampled_laws(mixture, size) if panels_of(mixture) else mixture).replace(**changes)
+        silent = rows[block.members].sum() - len(taken)
+        rounded = rounded.replace(row_variances=np.pad(taken, (0, silent)))
+    if not isinstance(block, DiagonalBlock):
+        return rounded
+    values = np.zeros((len(rows), len(counts.columns) + 1))
+    values[block.members, :-1] = block.values
+    columns = np.append(counts.columns, size - counts.columns.sum())
+    return rounded.replace(
+        populations=list(values[:, columns > 0]), multiplicities=columns[columns > 0]
+    )

@@ -31,10 +31,12 @@ def critical_rows(
     ----------
     mixture : Mixture
         The populations' covariances and weights. Its γ is ignored.
-    means, gram, centered
+    means, gram
         As in `Spectrum.principal_components`.
     size : int, default M
         The table's number of columns.
+    centered : bool, default True
+        Whether the table's mean is removed first.
 
     Returns
     -------

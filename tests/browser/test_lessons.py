@@ -43,7 +43,9 @@ def test_each_lesson_is_shown_and_the_readers_scenario_comes_back(visit):
                 step.scenario.view.tab, ignore_case=True
             )
             if step.scenario.view.tab == "bulks":
-                app.until(lambda: key_lines(app, "Along the eigenvector at x"))
+                is_table = step.scenario.view.bulks == "edges"
+                words = "Along the eigenvector at x" if is_table else "If independent"
+                app.until(lambda words=words: key_lines(app, words))
     app.press("Finish")
     expect_own_scenario()
 

@@ -171,7 +171,7 @@ def test_files_and_links_are_sources(tmp_path):
         with pytest.raises(ValueError, match=words):
             explorer.Controls(source)
     with pytest.raises(ValueError, match="choose from solver"):
-        explorer.Controls().tab("signal")
+        explorer.Controls().tab("signals")
 
 
 def test_a_model_that_cannot_be_solved_has_no_spectrum():

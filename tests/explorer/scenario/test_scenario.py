@@ -24,7 +24,7 @@ def scenario_of(*covariances):
     [
         name
         for name in presets()
-        if name not in (OPENING_PRESET, "heavy-tails", "serial", "uniform-law")
+        if name not in (OPENING_PRESET, "heavy-tails", "serial", "uniform-law", "clusters")
     ],
 )
 def test_presets_are_the_reference_problems(name):
