@@ -42,7 +42,7 @@ class Means(Settings):
     arrangement: Literal["equal", "uneven", "line", "typed", "table"] = setting(
         "equal", "Arrangement", "Of the means. Their directions are generic.", options=ARRANGEMENTS
     )
-    positions: Positions = setting((), "Means μ", "A line of coordinates for each population.")
+    positions: Positions = setting((), "Means μ", "Each one's coordinates, as in 0 0; 3 0; 0 4.")
     #: None leaves typed means and a table's as they are.
     distance: float | None = setting(
         None,

@@ -96,7 +96,9 @@ class MeansControls(Mirror):
     def _edits(self, scenario: Scenario, name: str, value: Any) -> Edits:
         changes, count = super()._edits(scenario, name, value), len(groups_of(scenario))
         if name == "positions" and len(value) != count:
-            raise ValueError(f"There are {len(value)} lines; give one for each of {count} means")
+            raise ValueError(
+                f"There are {len(value)} points; give one for each of {count} means, with ; between"
+            )
         if value == "typed" and (shown := self.store.result(Clusters)):
             changes["means", "positions"] = shown.typed_positions
         if name == "positions" or value in ("typed", "table"):

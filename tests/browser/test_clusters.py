@@ -15,7 +15,7 @@ def test_the_clouds_part_as_the_distance_passes_each_mark(visit, tmp_path):
     page = app.page
     app.press("Clusters")
     app.choose("Arrangement", "Typed")
-    app.type("Means μ", "0 0\n1")
+    app.type("Means μ", "0 0; 1")
     expect(page.get_by_text("give one for each of 3 means")).to_be_visible()
     app.type("Means μ", "0 0; 3.6 0; 1.8 5")
     expect(app.box(DISTANCE)).to_have_value("4.811")

@@ -31,7 +31,7 @@ def clusters_view(controls: Controls) -> Parts:
         slider(means.param.distance, log=True, digits=4),
         switch(means.param.new_rows),
     )
-    typed = entry(means.param.positions, _parse_positions, format=_show_positions, lines=2)
+    typed = entry(means.param.positions, _parse_positions, format=_show_positions)
     words, key, reason = Text("report"), Text("legend listed"), Text("obstacle", ONE_POPULATION)
     chart = Chart("plot", waiting="Finding the components…", adjust=few_ticks(up=4))
 
@@ -87,8 +87,8 @@ def clusters_view(controls: Controls) -> Parts:
 
 
 def _parse_positions(text: str) -> Positions:
-    return tuple(parse_list(line) for line in text.replace(";", "\n").splitlines() if line.strip())
+    return tuple(parse_list(line) for line in text.split(";") if line.strip())
 
 
 def _show_positions(positions: Positions) -> str:
-    return "\n".join(" ".join(f"{x:.7g}" for x in row) for row in positions)
+    return "; ".join(" ".join(f"{x:.7g}" for x in row) for row in positions)
