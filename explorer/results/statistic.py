@@ -77,7 +77,7 @@ class Law:
     finite: Finite
     settings: Statistic
     field: str
-    #: M ∫ f dF, which is taken from every sum below.
+    #: M ∫ f dF, which is subtracted from every sum below.
     limit: float
     mean: float
     deviation: float

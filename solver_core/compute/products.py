@@ -39,3 +39,8 @@ def times(xp: ModuleType, left: DeviceArray, right: DeviceArray) -> DeviceArray:
         # np.dot always releases the GIL. A `left` of one matrix is broadcast.
         return np.array([np.dot(left[k % len(left)], matrix) for k, matrix in enumerate(right)])
     return left @ right
+
+
+def adjoint(xp: ModuleType, matrices: DeviceArray) -> DeviceArray:
+    """The conjugate transpose. A real matrix is not copied."""
+    return (matrices if matrices.dtype == xp.float64 else xp.conj(matrices)).mT

@@ -57,7 +57,9 @@ def solve_bulks(
         rows = rows_of_bulks(table, np.isnan(table.integral) & working[table.owner])
         if rows.size:
             table = refine(equations, table, rows, scheme, tolerance)
-            if (cheaper := scheme_for(equations, 0)) != scheme:  # the nodes have paid for a tree
+            # Once a long list has its `PoleTree`, nodes are cheap and the polynomial is faster.
+            # Every bulk is then checked again with it.
+            if (cheaper := scheme_for(equations, 0)) != scheme:
                 scheme, table.integral[:] = cheaper, np.nan
         elif not brackets.size:
             break

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..checks import Array, choice
 from ..compute.backend import Backend, DeviceArray
+from ..compute.products import adjoint
 from ..model.blocks import DenseBlock
 from ..model.mixture import Mixture, arrays_of, checked_mixture
 from .counts import Counts, apportion, checked_size, finite_problem, warn_of_rounding
@@ -113,14 +114,10 @@ class Sampler:
 
 def gram(xp: ModuleType, parts: list[DeviceArray]) -> DeviceArray:
     """XᴴX, or XXᴴ if that is smaller, for the X whose rows are in `parts`."""
-
-    def adjoint(matrix: DeviceArray) -> DeviceArray:
-        return (matrix if matrix.dtype == xp.float64 else xp.conj(matrix)).mT
-
     if sum(part.shape[0] for part in parts) < parts[0].shape[1]:
         data = xp.concat(parts)
-        return data @ adjoint(data)
-    total = adjoint(parts[0]) @ parts[0]
+        return data @ adjoint(xp, data)
+    total = adjoint(xp, parts[0]) @ parts[0]
     for part in parts[1:]:
-        total += adjoint(part) @ part
+        total += adjoint(xp, part) @ part
     return total

@@ -34,10 +34,10 @@ ORDER = 14
 #: Panels are halved until they meet these. That gives ACCURACY for a smooth f on most of the page's
 #: presets. For any other, both are multiplied by each of the REFINEMENTS in turn.
 KERNEL_TOLERANCE, SHIFT_TOLERANCE, REFINEMENTS = 1e-2, 1e-5, (1, 0.1, 0.01, 1e-4)
-#: Their kernel takes 200 MB.
+#: The kernel at this many nodes takes 200 MB.
 MOST_NODES = 5000
-#: The kernel may take this many products, some seconds' work, or else this many nodes. A law has
-#: the latter, since its quadrature grows with the nodes.
+#: The kernel may take MOST_PRODUCTS multiplications, a few seconds' work. AFFORDABLE_NODES are
+#: allowed whatever they cost.
 MOST_PRODUCTS, AFFORDABLE_NODES = 3e10, 420
 #: Of the variance, relative; and of the mean, in standard deviations.
 ACCURACY = 1e-4
@@ -71,20 +71,12 @@ class Fluctuations:
         self._problem, self._curve = problem, curve
         panels = np.column_stack([np.arange(count), np.zeros(count), np.full(count, np.pi)])
         finished: list[tuple[Array, Array, Array]] = []
-        room = (
-            int(
-                np.clip(
-                    (MOST_PRODUCTS / _products(problem.block)) ** 0.5, AFFORDABLE_NODES, MOST_NODES
-                )
-            )
-            // ORDER
-            - count
-        )
+        room = _most_nodes(problem.block) // ORDER - count  # for further panels
         while len(panels):
             e = solution_at(problem, curve, self._x(*_gauss_nodes(panels)), exact=False).e
             e = e.reshape(len(panels), ORDER, -1)
             own, arg_d, _ = zip(*map(self._kernels, panels[:, None], e), strict=True)
-            # A row's very last coefficient is 0 by construction.
+            # `_kernels` makes each row's last Legendre coefficient 0, so take the two before it.
             tails = np.abs(np.array(own) @ _TO_LEGENDRE[-3:-1].T).sum(axis=2).mean(axis=1)
             widths = panels[:, 2] - panels[:, 1]
             is_rough = tails * widths**2 > KERNEL_TOLERANCE * refinement
@@ -120,10 +112,9 @@ class Fluctuations:
         errors = np.ptp(variances) + missed + sum(tail for _, tail, _ in series)
         variance = abs(variances[0])
         changes = np.abs(weights[0]).reshape(dx.shape).sum(axis=1)
-        drift = np.ptp(shifts) + _gauss_errors(self._arg_d.reshape(dx.shape)) @ changes / (
-            2 * np.pi
-        )
-        return Moments(shifts[0], variance, errors / variance + drift / variance**0.5)
+        unresolved = _gauss_errors(self._arg_d.reshape(dx.shape)) @ changes / (2 * np.pi)
+        shift_error = np.ptp(shifts) + unresolved
+        return Moments(shifts[0], variance, errors / variance + shift_error / variance**0.5)
 
     def _weights(self, f: Function, samples: int) -> Array:
         """Each node's weight in ∫ df. In a second row, the last two polynomials are left out."""
@@ -164,14 +155,16 @@ class Fluctuations:
         for j, k in combinations_with_replacement(range(len(chunks)), 2):
             first, second = rows._replace(values=rows.values[chunks[j]]), rows.values[chunks[k]]
             (hh, ha), (ah, aa) = terms.pair_traces(products(j)[:, None], products(k)[None])
-            above = (hh - aa + 1j * (ah + ha)) * (gain * first.pair_mean(2, second))[:, :, None]
-            below = (hh + aa + 1j * (ah - ha)) * (gain * first.pair_mean(2, second.conj()))[
-                :, :, None
-            ]
-            ratios = determinants(np.eye(len(gain)) - above) / determinants(
-                np.eye(len(gain)) - below
+            # J(x₊, y₊) and J(x₊, y₋), and then D for each.
+            above, below = (
+                traces * (gain * first.pair_mean(2, factors))[:, :, None]
+                for traces, factors in (
+                    (hh - aa + 1j * (ah + ha), second),
+                    (hh + aa + 1j * (ah - ha), second.conj()),
+                )
             )
-            kernel[chunks[j], chunks[k]] = np.log(np.abs(ratios))
+            d_above, d_below = (determinants(np.eye(len(gain)) - each) for each in (above, below))
+            kernel[chunks[j], chunks[k]] = np.log(np.abs(d_above / d_below))
             kernel[chunks[k], chunks[j]] = kernel[chunks[j], chunks[k]].T
             if j == k:  # J's eigenvalues are inside the unit circle, which fixes the branch
                 eigenvalues = np.linalg.eigvals(np.nan_to_num(np.einsum("iijk->ijk", above)))
@@ -191,12 +184,13 @@ class Fluctuations:
         return kernel, arg_d, sums
 
 
-def _products(block: Block) -> float:
-    """The multiplications in T at one pair of nodes."""
+def _most_nodes(block: Block) -> int:
+    """A law gets only AFFORDABLE_NODES, since its quadrature rule grows with the nodes."""
     if isinstance(block, LawBlock):
-        return np.inf
+        return AFFORDABLE_NODES
     values = block.matrices if isinstance(block, DenseBlock) else block.values
-    return len(values) * values.size
+    for_each_pair = len(values) * values.size
+    return int(np.clip((MOST_PRODUCTS / for_each_pair) ** 0.5, AFFORDABLE_NODES, MOST_NODES))
 
 
 def _gauss_nodes(panels: Array) -> tuple[Array, Array]:

@@ -13,6 +13,7 @@ import numpy as np
 from ..checks import Array
 from ..compute.backend import Backend, DeviceArray
 from ..compute.inversion import eigenpairs, orthonormal_factor
+from ..compute.products import adjoint
 from .laws import KNOTS, Laws
 
 #: Subspace iteration follows this many vectors. The last SPARE ones converge too slowly to count.
@@ -42,7 +43,7 @@ def shrunk(
     xp, (_, voxels, images) = backend.xp, patches.shape
     is_exact = is_exact or min(voxels, images) < 2 * BLOCK
     tables = backend.put(patches if voxels >= images else patches.mT)
-    gram = _adjoint(backend, tables) @ tables
+    gram = adjoint(backend.xp, tables) @ tables
     values, axes = eigenpairs(backend, gram) if is_exact else _leading_eigenpairs(backend, gram)
     flat = xp.reshape(gram, (len(patches), -1))
     total, squares = (
@@ -52,7 +53,7 @@ def shrunk(
     found = _counted(backend.get(values)[:, ::-1], total, squares, images, laws)
     factors = found.factors[:, None, : max(1, found.rank.max())][..., ::-1]
     axes = axes[..., -factors.shape[-1] :]
-    estimate = backend.get(tables @ axes * backend.put(factors.copy()) @ _adjoint(backend, axes))
+    estimate = backend.get(tables @ axes * backend.put(factors.copy()) @ adjoint(backend.xp, axes))
     estimate = estimate if voxels >= images else estimate.mT
     if not is_exact and (more := found.rank > BLOCK - SPARE).any():
         own = Laws(*(each[more] for each in laws))
@@ -61,18 +62,14 @@ def shrunk(
     return estimate, found
 
 
-def _adjoint(backend: Backend, matrices: DeviceArray) -> DeviceArray:
-    return (matrices if matrices.dtype == backend.xp.float64 else backend.xp.conj(matrices)).mT
-
-
 def _leading_eigenpairs(backend: Backend, gram: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
     """Rising, by subspace iteration from a fixed start. It takes a third of the time of `eigh`."""
     basis = backend.put(np.random.default_rng(0).normal(size=(gram.shape[-1], BLOCK)))
     basis = orthonormal_factor(backend, gram @ orthonormal_factor(backend, gram @ basis))
-    lowest = _adjoint(backend, basis[..., -1:]) @ gram @ basis[..., -1:]
+    lowest = adjoint(backend.xp, basis[..., -1:]) @ gram @ basis[..., -1:]
     for shift in SHIFTS.tolist():
         basis = orthonormal_factor(backend, gram @ basis - shift * lowest * basis)
-    values, axes = eigenpairs(backend, _adjoint(backend, basis) @ gram @ basis)
+    values, axes = eigenpairs(backend, adjoint(backend.xp, basis) @ gram @ basis)
     return values, basis @ axes
 
 
