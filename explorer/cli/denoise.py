@@ -22,7 +22,7 @@ def run(arguments: argparse.Namespace) -> int:
     images = {"volume": arguments.output, "sigma": arguments.sigma, "rank": arguments.rank}
     images = {name: path for name, path in images.items() if path}
     for path in images.values():
-        is_nifti(path)
+        is_nifti(path)  # refuses an unknown format before any work
     outputs = [*images.values(), *filter(None, [arguments.plot])]
     with whole_files(outputs, arguments.force) as drafts:
         source = read_image(arguments.input)

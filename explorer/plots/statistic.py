@@ -9,7 +9,7 @@ from ..scenario import palette
 from ..scenario.matrix import Array
 from .marks import Mark, Picture, bars, points
 
-#: In standard deviations: the reach of a curve, and the bars of the histogram.
+#: A curve's half-width in standard deviations, and the number of bars under it.
 REACH, BARS = 4.0, 24
 LABEL = "Σ f(λ) − M ∫ f dF"
 

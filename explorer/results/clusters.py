@@ -18,7 +18,7 @@ from ..scenario.wording import counted
 from .analysis import Analysis, Inputs, Progress
 from .spectrum import LARGEST_EXACT_PREVIEW, PREVIEW_TOLERANCE, Solve, Solved
 
-#: Until a distance is chosen, it is this many standard deviations of the loudest direction.
+#: Until a distance is chosen, it is this many times the largest standard deviation.
 OPENING_DISTANCE = 4
 #: The slider runs from the opening distance divided by this to that times this.
 SPAN_FACTOR = 8
@@ -118,8 +118,8 @@ def separation(solved: Solved, settings: Means) -> Separation:
     opening = natural = mean_distance(positions)
     if settings.arrangement not in ("typed", "table") or not natural:
         unit = 1 if mixture.row_variances is None else mixture.row_variances.mean()
-        loudest = unit * max(values.max() for values in mixture.eigenvalues)
-        opening = float(f"{OPENING_DISTANCE * loudest**0.5:.2g}")
+        largest = unit * max(values.max() for values in mixture.eigenvalues)
+        opening = float(f"{OPENING_DISTANCE * largest**0.5:.2g}")
     distance = settings.distance or opening
     positions = (positions - positions.mean(axis=0)) * (distance / (natural or 1))
     is_aligned = settings.arrangement == "table" and positions.shape[1] == len(

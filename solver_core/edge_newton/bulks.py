@@ -24,7 +24,7 @@ LOCAL_SCALE = 30
 LONGEST_CELL = 2.0
 #: Relative to x: a few hundred machine epsilons.
 NARROWEST_CELL = 1e-13
-#: In cells. Only ripples need so many; a smooth bulk takes under a hundred.
+#: In cells. A bulk with more is taken to have ripples, one for each eigenvalue of a long list.
 LONG_BULK = 500
 #: A cell in which this many nodes failed is limited by rounding, and is not split again.
 MAX_FAILURES = 2

@@ -17,7 +17,7 @@ from ..model.mixture import Mixture
 from ..spectra.batch import solve_many
 from .series import FEWEST_VOXELS, Series
 
-#: Patches share a law within this step of log tr C². Their edges then differ by about 3%.
+#: Patches share a law within this step of log tr C².
 SHAPE_STEP = 0.1
 #: The chance of counting one too many in a patch. That one is shrunk to almost nothing, while a
 #: missed one is lost: with 7 images the level 0.05 left a tenth more error, and with 60 the same.

@@ -11,9 +11,9 @@ from scipy import fft, ndimage
 from ..checks import EPS, Array
 from .series import Series
 
-#: Correlation and an uneven level leave at least this share of the voxels as independent samples.
+#: An assumption: correlated voxels count as at least this share of as many independent ones.
 INDEPENDENT_SHARE = 1 / 4
-#: Rician bias and motion add up to about this factor to the variance of an image of noise.
+#: A margin, not a measurement: an image of noise may exceed its expected variance by this factor.
 EXCESS = 1.25
 
 

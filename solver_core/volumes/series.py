@@ -13,7 +13,7 @@ from ..checks import Array, whole_number
 FEWEST_IMAGES = 6
 #: A patch with fewer voxels says too little about its noise.
 FEWEST_VOXELS = 8
-#: Of images, and of voxels in a patch. At that size one patch takes about a second.
+#: Of images, and of voxels in a patch. It is the limit for a dense covariance.
 MOST_ON_A_SIDE = 2000
 
 

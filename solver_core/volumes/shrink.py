@@ -63,7 +63,7 @@ def shrunk(
 
 
 def _leading_eigenpairs(backend: Backend, gram: DeviceArray) -> tuple[DeviceArray, DeviceArray]:
-    """Rising, by subspace iteration from a fixed start. It takes a third of the time of `eigh`."""
+    """Rising, by subspace iteration from a fixed start. It is faster than `eigh`."""
     basis = backend.put(np.random.default_rng(0).normal(size=(gram.shape[-1], BLOCK)))
     basis = orthonormal_factor(backend, gram @ orthonormal_factor(backend, gram @ basis))
     lowest = adjoint(backend.xp, basis[..., -1:]) @ gram @ basis[..., -1:]

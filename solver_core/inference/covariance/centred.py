@@ -8,8 +8,8 @@ from ..observations import Observations
 
 #: Down to this share of the largest, the eigenvalues of XᴴX keep six digits.
 WELL_CONDITIONED = 1e-9
-#: Columns within this factor of one size cost divide and conquer at most two digits. Others need
-#: the QR iteration, which is many times slower.
+#: If the columns' sizes are within this factor, the fast SVD (gesdd) loses at most two digits.
+#: Otherwise the QR iteration (gesvd) is needed, which is many times slower.
 MOST_GRADING = 100
 
 
