@@ -26,3 +26,6 @@ def test_the_width_stays_with_more_columns_and_the_mean_moves_with_the_field(vis
     expect(app.page.get_by_text("The eigenvalues reach 0")).to_be_visible()
     app.choose("Function f", "Power")
     app.until(lambda: has_law(2, 160) and len(app.data("statistic bars")["top"]) > 10)
+    app.choose("Preset", "Two deltas")
+    expect(app.status).to_contain_text("2 bulks")
+    expect(app.page.get_by_text("Independent eigenvalues would give")).to_be_visible()

@@ -55,9 +55,8 @@ def _presets(store: Store) -> Offer:
 
 def _load_preset(store: Store, name: str) -> None:
     view = store.scenario.view
-    kept: Edits = {
-        ("view", key): getattr(view, key) for key in ("tab", "splitting", "signal", "compare")
-    }
+    keys = "tab", "splitting", "signal", "bulks", "compare"
+    kept: Edits = {("view", key): getattr(view, key) for key in keys}
     if preset := presets().get(name):
         kept = {} if preset.view.tab == "signal" else kept  # it is about what that tab shows
         store.load(preset.edited(kept | {("pinned",): store.scenario.pinned}))
